@@ -1,0 +1,1 @@
+//! Coverage, overlap and determinism: verdicts with evidence.

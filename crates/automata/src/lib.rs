@@ -1,0 +1,1 @@
+//! Top-down matching automata, AC nets and bottom-up tree automata.

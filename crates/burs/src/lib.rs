@@ -1,0 +1,1 @@
+//! BURS classes, tables, selection, projections and emitters.

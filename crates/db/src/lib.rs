@@ -1,0 +1,1 @@
+//! Files, imports, names, sorts and lowering, as incremental queries.

@@ -1,0 +1,1 @@
+//! The heap, the table engine, matching modulo axioms, and strategies.

@@ -1,0 +1,1 @@
+//! Diagnostics, hovers, lenses and fixes as plain data.

@@ -1,0 +1,1 @@
+//! Proofs and disproofs of confluence and termination, and their checker.

@@ -1,0 +1,3 @@
+//! A language server, linter and evaluator for rewrite programs.
+
+fn main() {}

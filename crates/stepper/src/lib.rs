@@ -1,0 +1,1 @@
+//! Step-by-step reduction: lazy orders, traces, and why a term is stuck.

@@ -1,0 +1,1 @@
+//! A lossless parser for each dialect.

@@ -1,0 +1,1 @@
+//! Signatures, terms, programs, and their plain meaning.

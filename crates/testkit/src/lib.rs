@@ -1,0 +1,1 @@
+//! Small and random programs for the tests of the other crates.

@@ -1,0 +1,3 @@
+//! Project tasks: lint, corpora, benchmarks and packaging.
+
+fn main() {}
