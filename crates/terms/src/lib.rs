@@ -1,1 +1,41 @@
 //! Signatures, terms, programs, and their plain meaning.
+//!
+//! Every dialect lowers to a [`Program`]. Nothing here knows of source text or positions.
+
+mod budget;
+mod builtin;
+mod ids;
+mod language;
+mod limits;
+mod machine;
+pub mod matching;
+pub mod notation;
+mod program;
+pub mod reference;
+mod rule;
+mod signature;
+mod strategy;
+mod substitution;
+mod term;
+pub mod unification;
+
+pub use budget::{Budget, Undecided, Verdict};
+pub use builtin::{Applied, Builtin, MAX_INT_BITS};
+pub use dashu_int::IBig;
+pub use ids::{LanguageId, Name, OpId, SortId, VarId};
+pub use language::{Language, Production};
+pub use limits::{Cancel, Limits, Order, Stats, Stop, StopReason};
+pub use machine::{Cost, Machine, MachineRule};
+pub use program::{Definition, EquationRef, Program, Query};
+pub use rule::{Condition, Rule, Variable};
+pub use signature::{Axioms, Operator, Priority, Signature, Sort, SortKind, Totality};
+pub use strategy::{Choice, Determinism, Strategy, StrategyDefinition};
+pub use substitution::Substitution;
+pub use term::{Head, Position, Term};
+
+/// Runs one level of a recursion over a term, on a fresh stack segment if this one is nearly full.
+///
+/// Source terms are as deep as their longest infix chain, so every such recursion goes through here.
+pub fn deep<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, level)
+}

@@ -1,0 +1,70 @@
+//! Identifiers.
+//!
+//! The id of a declaration is a hash of what it declares, not a place in a table. A file is thus
+//! lowered once for all programs that import it, and an edit renumbers nothing. The order of ids
+//! is the same in every run, but means nothing: show things in the order of the signature.
+
+use std::sync::Arc;
+
+use xxhash_rust::const_xxh64::xxh64;
+
+pub type Name = Arc<str>;
+
+const USER_SEED: u64 = 0;
+const BUILTIN_SEED: u64 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SortId(u64);
+
+impl SortId {
+    pub const INT: SortId = SortId(xxh64(b"Int", BUILTIN_SEED));
+    pub const BOOL: SortId = SortId(xxh64(b"Bool", BUILTIN_SEED));
+    pub const STRING: SortId = SortId(xxh64(b"String", BUILTIN_SEED));
+
+    /// A declared sort, which differs from a built-in one of the same name.
+    pub const fn named(name: &str) -> SortId {
+        SortId(xxh64(name.as_bytes(), USER_SEED))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct OpId(u64);
+
+impl OpId {
+    pub const TRUE: OpId = OpId::of("true", &[], SortId::BOOL);
+    pub const FALSE: OpId = OpId::of("false", &[], SortId::BOOL);
+
+    pub const fn of(name: &str, arguments: &[SortId], result: SortId) -> OpId {
+        let mut hash = xxh64(name.as_bytes(), result.0);
+        let mut index = 0;
+        while index < arguments.len() {
+            hash = xxh64(&arguments[index].0.to_le_bytes(), hash);
+            index += 1;
+        }
+        OpId(hash)
+    }
+
+    /// The same declaration, local to a machine or projection.
+    pub const fn within(self, scope: &str) -> OpId {
+        OpId(xxh64(scope.as_bytes(), self.0))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct LanguageId(u64);
+
+impl LanguageId {
+    pub const fn named(name: &str) -> LanguageId {
+        LanguageId(xxh64(name.as_bytes(), USER_SEED))
+    }
+}
+
+/// An index into the variables of one rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct VarId(pub u32);
+
+impl VarId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}

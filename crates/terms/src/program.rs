@@ -1,0 +1,92 @@
+//! The form that every dialect lowers to.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::matching::is_instance;
+use crate::{
+    Language, LanguageId, Machine, Name, OpId, Order, Priority, Rule, Signature, Strategy,
+    StrategyDefinition, Term,
+};
+
+/// A file with all that it imports. It is well-sorted, and holds no text position.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Program {
+    pub signature: Arc<Signature>,
+    /// The equations, by the operator at the root of their left sides.
+    pub definitions: IndexMap<OpId, Arc<Definition>, FxBuildHasher>,
+    /// The rules that strategies apply, by name and in textual order.
+    pub rules: IndexMap<Name, Vec<Arc<Rule>>, FxBuildHasher>,
+    pub strategies: IndexMap<Name, Arc<StrategyDefinition>, FxBuildHasher>,
+    pub languages: IndexMap<LanguageId, Arc<Language>, FxBuildHasher>,
+    pub machines: IndexMap<Name, Arc<Machine>, FxBuildHasher>,
+}
+
+/// The equations of one operator, in textual order, with imported ones first.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Definition {
+    pub equations: Vec<Arc<Rule>>,
+}
+
+/// An equation, by its place in the definition of its operator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct EquationRef {
+    pub op: OpId,
+    pub index: u32,
+}
+
+/// What an `eval` item asks for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Query {
+    pub term: Term,
+    pub strategy: Option<Strategy>,
+    pub order: Option<Order>,
+}
+
+impl Program {
+    pub fn equations_of(&self, op: OpId) -> &[Arc<Rule>] {
+        self.definitions.get(&op).map_or(&[], |definition| &definition.equations)
+    }
+
+    pub fn equation(&self, equation: EquationRef) -> &Arc<Rule> {
+        &self.equations_of(equation.op)[equation.index as usize]
+    }
+
+    pub fn equations(&self) -> impl Iterator<Item = (EquationRef, &Arc<Rule>)> {
+        self.definitions.iter().flat_map(|(&op, definition)| {
+            let numbered = (0..).zip(&definition.equations);
+            numbered.map(move |(index, equation)| (EquationRef { op, index }, equation))
+        })
+    }
+
+    /// Appends an equation, whose left side must have an operator at its root.
+    pub fn add_equation(&mut self, equation: impl Into<Arc<Rule>>) -> EquationRef {
+        let equation = equation.into();
+        let op = equation.left.op().expect("an operator heads every equation");
+        let equations = &mut Arc::make_mut(self.definitions.entry(op).or_default()).equations;
+        equations.push(equation);
+        EquationRef { op, index: equations.len() as u32 - 1 }
+    }
+}
+
+impl Priority {
+    /// The order in which to try equations with these left sides.
+    ///
+    /// Under `specific`, an equation moves up to just before the first that is more general.
+    pub fn order(self, lefts: &[&Term]) -> Vec<usize> {
+        let mut order: Vec<usize> = Vec::with_capacity(lefts.len());
+        for (index, left) in lefts.iter().enumerate() {
+            let is_more_general = |&other: &usize| {
+                is_instance(left, lefts[other]) && !is_instance(lefts[other], left)
+            };
+            let place = match self {
+                Priority::Specific => order.iter().position(is_more_general),
+                Priority::Textual | Priority::None => None,
+            };
+            order.insert(place.unwrap_or(order.len()), index);
+        }
+        order
+    }
+}

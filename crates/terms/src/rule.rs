@@ -1,0 +1,85 @@
+//! The one form of equations and rules.
+
+use crate::{LanguageId, Name, SortId, Strategy, Term};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Rule {
+    pub label: Option<Name>,
+    pub left: Term,
+    pub right: Term,
+    pub conditions: Vec<Condition>,
+    /// Numbered by first occurrence: in the left side, the conditions, then the right side. An
+    /// edit to the right side thus leaves `left` as it was. Each `_` is a variable of its own.
+    pub variables: Vec<Variable>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Variable {
+    pub name: Name,
+    pub sort: SortId,
+    /// If given, the variable matches only members of this language.
+    pub language: Option<LanguageId>,
+    /// The sorts of the holes of a context variable. Empty for a plain one.
+    pub holes: Vec<SortId>,
+}
+
+/// A condition that fails backtracks into the one before it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Condition {
+    /// The normal form is `true`.
+    Holds(Term),
+    /// The normal forms are equal.
+    Equal(Term, Term),
+    /// The normal forms differ.
+    Differ(Term, Term),
+    /// The normal form of `term`, or a result of the strategy on it, matches `pattern`.
+    /// Variables of the pattern that are bound already must be equal.
+    Match { pattern: Term, term: Term, strategy: Option<Strategy> },
+    /// An oriented condition: `term` rewrites, in any number of steps, to an instance of
+    /// `pattern`. Evaluators try the normal form alone, as for `Match`.
+    Reaches { term: Term, pattern: Term },
+}
+
+impl Variable {
+    pub fn new(name: &str, sort: SortId) -> Variable {
+        Variable { name: name.into(), sort, language: None, holes: Vec::new() }
+    }
+}
+
+impl Condition {
+    /// The terms that the condition evaluates, in order.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        let (first, second) = match self {
+            Condition::Equal(left, right) | Condition::Differ(left, right) => (left, Some(right)),
+            Condition::Holds(term)
+            | Condition::Match { term, .. }
+            | Condition::Reaches { term, .. } => (term, None),
+        };
+        std::iter::once(first).chain(second)
+    }
+
+    pub fn pattern(&self) -> Option<&Term> {
+        match self {
+            Condition::Match { pattern, .. } | Condition::Reaches { pattern, .. } => Some(pattern),
+            _ => None,
+        }
+    }
+}
+
+impl Rule {
+    /// Whether each variable is bound before it is used. The competitions' formats do not ask for
+    /// this, and no evaluator runs a rule without it.
+    pub fn is_executable(&self) -> bool {
+        let mut bound = vec![false; self.variables.len()];
+        let is_bound = |term: &Term, bound: &[bool]| term.variables().all(|var| bound[var.index()]);
+        self.left.variables().for_each(|var| bound[var.index()] = true);
+        for condition in &self.conditions {
+            if !condition.terms().all(|term| is_bound(term, &bound)) {
+                return false;
+            }
+            let binds = condition.pattern().into_iter().flat_map(Term::variables);
+            binds.for_each(|var| bound[var.index()] = true);
+        }
+        is_bound(&self.right, &bound)
+    }
+}

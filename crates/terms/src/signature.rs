@@ -1,0 +1,215 @@
+//! Sorts and operators.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::{Builtin, Head, Name, OpId, SortId, Term, Variable};
+
+/// Sorts and operators in the order of their declarations, the built-in ones first.
+#[derive(Clone, Debug)]
+pub struct Signature {
+    sorts: IndexMap<SortId, Sort, FxBuildHasher>,
+    operators: IndexMap<OpId, Arc<Operator>, FxBuildHasher>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sort {
+    pub id: SortId,
+    pub name: Name,
+    pub kind: SortKind,
+    /// Every operator with this result sort.
+    pub operators: Vec<OpId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SortKind {
+    /// Only its constructors build values. `Bool` is closed.
+    Closed,
+    /// Any operator may build a value.
+    Open,
+    /// `Int` and `String`, with infinitely many literals.
+    Literal,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Operator {
+    pub id: OpId,
+    pub name: Name,
+    /// Two for an associative operator, whose terms may have more.
+    pub arguments: Vec<SortId>,
+    pub result: SortId,
+    pub is_constructor: bool,
+    pub axioms: Axioms,
+    pub totality: Totality,
+    pub priority: Priority,
+    /// The machine or projection that this symbol belongs to. It builds no value outside of it.
+    pub scope: Option<Name>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Axioms {
+    pub assoc: bool,
+    pub comm: bool,
+    /// A ground term that is the identity on both sides.
+    pub identity: Option<Term>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Totality {
+    #[default]
+    Unstated,
+    Partial,
+    Total,
+}
+
+/// Which equation wins where several apply.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Priority {
+    #[default]
+    Textual,
+    Specific,
+    None,
+}
+
+impl Axioms {
+    pub fn is_free(&self) -> bool {
+        !self.assoc && !self.comm && self.identity.is_none()
+    }
+}
+
+impl Operator {
+    /// An operator without attributes.
+    pub fn new(name: &str, arguments: &[SortId], result: SortId) -> Operator {
+        Operator {
+            id: OpId::of(name, arguments, result),
+            name: name.into(),
+            arguments: arguments.to_vec(),
+            result,
+            is_constructor: false,
+            axioms: Axioms::default(),
+            totality: Totality::default(),
+            priority: Priority::default(),
+            scope: None,
+        }
+    }
+
+    pub fn constructor(name: &str, arguments: &[SortId], result: SortId) -> Operator {
+        Operator { is_constructor: true, ..Operator::new(name, arguments, result) }
+    }
+
+    pub fn arity(&self) -> usize {
+        self.arguments.len()
+    }
+
+    /// The sort of an argument, also of one past the second of an associative operator.
+    pub fn argument_sort(&self, index: usize) -> SortId {
+        self.arguments[index.min(self.arity() - 1)]
+    }
+}
+
+impl Default for Signature {
+    fn default() -> Signature {
+        let mut signature =
+            Signature { sorts: IndexMap::default(), operators: IndexMap::default() };
+        signature.insert_sort(SortId::BOOL, "Bool", SortKind::Closed);
+        signature.insert_sort(SortId::INT, "Int", SortKind::Literal);
+        signature.insert_sort(SortId::STRING, "String", SortKind::Literal);
+        for name in ["true", "false"] {
+            signature.add_operator(Operator::constructor(name, &[], SortId::BOOL));
+        }
+        signature
+    }
+}
+
+/// Unlike that of the maps, this equality minds the order, since results are shown in it.
+impl PartialEq for Signature {
+    fn eq(&self, other: &Signature) -> bool {
+        self.sorts.as_slice() == other.sorts.as_slice()
+            && self.operators.as_slice() == other.operators.as_slice()
+    }
+}
+
+impl Eq for Signature {}
+
+impl Signature {
+    /// Adds a sort, unless it is there already.
+    pub fn add_sort(&mut self, name: &str, kind: SortKind) -> SortId {
+        let id = SortId::named(name);
+        self.insert_sort(id, name, kind);
+        id
+    }
+
+    fn insert_sort(&mut self, id: SortId, name: &str, kind: SortKind) {
+        let sort = || Sort { id, name: name.into(), kind, operators: Vec::new() };
+        self.sorts.entry(id).or_insert_with(sort);
+    }
+
+    /// Adds an operator over sorts of this signature, or replaces the one with its id.
+    pub fn add_operator(&mut self, operator: impl Into<Arc<Operator>>) -> OpId {
+        let operator = operator.into();
+        let (id, result) = (operator.id, operator.result);
+        if self.operators.insert(id, operator).is_none() {
+            self.sorts[&result].operators.push(id);
+        }
+        id
+    }
+
+    pub fn sort(&self, id: SortId) -> &Sort {
+        &self.sorts[&id]
+    }
+
+    pub fn op(&self, id: OpId) -> &Arc<Operator> {
+        &self.operators[&id]
+    }
+
+    pub fn get_sort(&self, id: SortId) -> Option<&Sort> {
+        self.sorts.get(&id)
+    }
+
+    pub fn get_op(&self, id: OpId) -> Option<&Arc<Operator>> {
+        self.operators.get(&id)
+    }
+
+    pub fn sorts(&self) -> impl ExactSizeIterator<Item = &Sort> {
+        self.sorts.values()
+    }
+
+    pub fn operators(&self) -> impl ExactSizeIterator<Item = &Arc<Operator>> {
+        self.operators.values()
+    }
+
+    /// The place of an operator in [`Signature::operators`], for dense tables and for ordering.
+    pub fn rank(&self, id: OpId) -> usize {
+        self.operators.get_index_of(&id).expect("an operator of this signature")
+    }
+
+    /// The operators that build terms of a sort, without those local to a machine.
+    pub fn operators_of(&self, sort: SortId) -> impl Iterator<Item = &Arc<Operator>> {
+        let all = self.sort(sort).operators.iter().map(|&id| self.op(id));
+        all.filter(|operator| operator.scope.is_none())
+    }
+
+    pub fn constructors_of(&self, sort: SortId) -> impl Iterator<Item = &Arc<Operator>> {
+        self.operators_of(sort).filter(|operator| operator.is_constructor)
+    }
+
+    /// The sort of a well-sorted term.
+    pub fn sort_of(&self, mut term: &Term, variables: &[Variable]) -> SortId {
+        loop {
+            return match term.head() {
+                Head::Var(var) | Head::Context(var) => variables[var.index()].sort,
+                Head::Op(op) => self.op(*op).result,
+                Head::Int(_) => SortId::INT,
+                Head::Str(_) => SortId::STRING,
+                Head::Builtin(Builtin::If | Builtin::Add) => {
+                    term = &term.args()[1];
+                    continue;
+                }
+                Head::Builtin(builtin) if builtin.is_predicate() => SortId::BOOL,
+                Head::Builtin(_) => SortId::INT,
+            };
+        }
+    }
+}

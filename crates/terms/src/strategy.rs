@@ -1,0 +1,73 @@
+//! Strategies, which apply rules and give any number of results.
+
+use crate::{Name, Term, Variable};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Strategy {
+    Id,
+    Fail,
+    /// Every rule of this name, at the root, with every match. Results are normalised.
+    Rule(Name),
+    /// A named strategy, with a strategy for each of its parameters.
+    Call(Name, Vec<Strategy>),
+    /// A parameter of the enclosing definition.
+    Parameter(u32),
+    Sequence(Vec<Strategy>),
+    Choice(Choice, Vec<Strategy>),
+    /// Applies it until it fails, and gives the terms on which it did.
+    Repeat(Box<Strategy>),
+    /// Gives the term, and the results of every number of applications.
+    Iterate(Box<Strategy>),
+    /// Its results, or the term itself if there is none.
+    Try(Box<Strategy>),
+    /// The term itself, if the strategy has no result.
+    Not(Box<Strategy>),
+    /// Applies it to the leftmost child on which it succeeds.
+    One(Box<Strategy>),
+    /// Applies it to every child.
+    All(Box<Strategy>),
+    TopDown(Box<Strategy>),
+    BottomUp(Box<Strategy>),
+    Innermost(Box<Strategy>),
+    /// The terms that match `goal`, breadth first over `step`, each once.
+    Search {
+        step: Box<Strategy>,
+        goal: Term,
+        variables: Vec<Variable>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Choice {
+    /// All results of all alternatives.
+    Dk,
+    /// All results of some alternative that succeeds.
+    Dc,
+    /// All results of the first alternative that succeeds.
+    First,
+    DcOne,
+    FirstOne,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct StrategyDefinition {
+    pub name: Name,
+    pub parameters: Vec<Name>,
+    pub declared: Option<Determinism>,
+    pub body: Strategy,
+}
+
+/// How many results there can be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Determinism {
+    /// Exactly one.
+    Det,
+    /// At most one.
+    Semi,
+    /// At least one.
+    Multi,
+    /// Any number.
+    Nondet,
+    /// None.
+    Fail,
+}
