@@ -1,1 +1,3 @@
 //! Top-down matching automata, AC nets and bottom-up tree automata.
+
+pub mod matching;

@@ -1,1 +1,8 @@
 //! Small and random programs for the tests of the other crates.
+
+mod random;
+mod spec;
+
+pub use fastrand::Rng;
+pub use random::{Features, for_seeds, ground_terms, random_program, random_term};
+pub use spec::Spec;
