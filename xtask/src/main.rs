@@ -1,3 +1,27 @@
-//! Project tasks: lint, corpora, benchmarks and packaging.
+//! Project tasks: lint, corpora, benchmarks and packaging. Each task is one module.
 
-fn main() {}
+mod bench;
+mod corpus;
+mod filter;
+mod measure;
+mod product;
+mod rec;
+mod table;
+
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Compare the product's answers with the known ones of public corpora
+    Corpus(corpus::Corpus),
+    /// Time the product beside its peers, and print Markdown tables
+    Bench(bench::Bench),
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Corpus(task) => task.run(),
+        Task::Bench(task) => task.run(),
+    }
+}

@@ -1,0 +1,112 @@
+//! `cargo xtask corpus`: the product's answers beside known ones. Each part is one module.
+
+mod rec;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use clap::ValueEnum;
+
+use crate::filter::Filter;
+use crate::product::Product;
+
+#[derive(clap::Args)]
+pub struct Corpus {
+    /// The folder that holds the corpora, one in each subfolder
+    dir: PathBuf,
+    /// The parts to run [default: all]
+    #[arg(long = "part", value_name = "PART", value_delimiter = ',')]
+    parts: Vec<Part>,
+    /// Leave out the cases that take long
+    #[arg(long)]
+    quick: bool,
+    #[command(flatten)]
+    filter: Filter,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Part {
+    /// Every REC file checks without an error
+    RecCheck,
+    /// Every REC benchmark has its known results, on each engine
+    RecEval,
+}
+
+impl Part {
+    fn run(self, session: &mut Session) -> Result<()> {
+        match self {
+            Part::RecCheck => rec::check(session),
+            Part::RecEval => rec::evaluate(session),
+        }
+    }
+}
+
+/// What a part works with, and its tally.
+struct Session<'a> {
+    product: &'a Product,
+    dir: &'a Path,
+    quick: bool,
+    filter: &'a Filter,
+    passed: usize,
+    failed: usize,
+}
+
+impl Corpus {
+    pub fn run(self) -> Result<()> {
+        ensure!(self.dir.is_dir(), "{} is no folder", self.dir.display());
+        let product = &Product::build()?;
+        let Corpus { ref dir, ref parts, quick, ref filter } = self;
+        let (mut all_passed, mut all_failed) = (0, 0);
+        for part in if parts.is_empty() { Part::value_variants() } else { parts } {
+            let mut session = Session { product, dir, quick, filter, passed: 0, failed: 0 };
+            let start = Instant::now();
+            part.run(&mut session)?;
+            let Session { passed, failed, .. } = session;
+            let name = part.to_possible_value().expect("every part has a name");
+            let seconds = start.elapsed().as_secs_f64();
+            println!("{}: {passed} passed, {failed} failed in {seconds:.1} s", name.get_name());
+            all_passed += passed;
+            all_failed += failed;
+        }
+        ensure!(all_failed == 0, "{all_failed} cases failed");
+        ensure!(all_passed > 0, "no case was chosen");
+        Ok(())
+    }
+}
+
+impl Session<'_> {
+    /// Counts a case, and reports it if it failed.
+    fn record(&mut self, name: &str, outcome: Result<()>) {
+        match outcome {
+            Ok(()) => self.passed += 1,
+            Err(error) => {
+                self.failed += 1;
+                println!("FAILED {name}: {error:#}");
+            }
+        }
+    }
+
+    /// The files at any depth of one corpus that have this extension and pass the filter, each
+    /// with its name.
+    fn files(&self, corpus: &str, extension: &str) -> Result<Vec<(String, PathBuf)>> {
+        let mut files = Vec::new();
+        let mut folders = vec![self.dir.join(corpus)];
+        while let Some(folder) = folders.pop() {
+            let entries = fs::read_dir(&folder);
+            for entry in entries.with_context(|| format!("reading {}", folder.display()))? {
+                let path = entry?.path();
+                let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+                if path.is_dir() {
+                    folders.push(path);
+                } else if path.extension() == Some(extension.as_ref()) && self.filter.admits(&name)
+                {
+                    files.push((name, path));
+                }
+            }
+        }
+        files.sort();
+        Ok(files)
+    }
+}
