@@ -1,11 +1,30 @@
 //! Deterministic top-down automata that pick, for a term, the equation to try.
+//!
+//! The construction is that of Sekar, Ramesh and Ramakrishnan, "Adaptive Pattern Matching".
 
-use rewright_terms::{Head, Position};
+mod backtracking;
+mod dag;
+mod items;
+mod positions;
+mod selection;
+#[cfg(test)]
+mod tests;
 
-/// The matcher of one operator. The states form a DAG, and the first one reads the root.
+use std::collections::VecDeque;
+
+use rewright_terms::{Budget, Head, OpId, Program, Rule, Signature, Term};
+
+use self::items::Items;
+pub use self::positions::{PositionId, Positions};
+
+/// The matcher of one operator. The states form a DAG: the first one reads the root, and every
+/// edge leads to a later state.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Automaton {
     pub states: Vec<State>,
+    pub positions: Positions,
+    /// The DAG was past its budget. This matcher has linear size, and may read a symbol again.
+    pub backtracks: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -14,6 +33,9 @@ pub struct StateId(pub u32);
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct State {
     pub action: Action,
+    /// The equations that can still win, by priority: the representative set. A matcher that
+    /// backtracks lists those that it tries from here before it falls back.
+    pub live: Vec<u32>,
 }
 
 /// What a state does. Where it names no next state, no equation applies.
@@ -21,10 +43,154 @@ pub struct State {
 pub enum Action {
     /// Branches on the symbol at `position`, whose parent every path to here has read.
     /// `default` takes any other symbol, also one of a stuck call in a closed sort.
-    Read { position: Position, edges: Vec<(Head, StateId)>, default: Option<StateId> },
+    Read { position: PositionId, edges: Vec<(Head, StateId)>, default: Option<StateId> },
     /// The free symbols of this equation's left side are all there, apart from those below an
     /// operator with axioms or a context variable. What remains is for the caller to check: those
     /// subpatterns, repeated and typed variables, and conditions. If that fails, it goes on at
     /// `otherwise`.
     Accept { equation: u32, otherwise: Option<StateId> },
+}
+
+/// All that an automaton knows of an equation.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Pattern {
+    pub left: Term,
+    /// The equation may fail although its left side fits, with each variable taken as a wildcard.
+    pub is_guarded: bool,
+}
+
+/// How a state picks the position to read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Traversal {
+    /// The leftmost position at which a live equation has a symbol.
+    LeftToRight,
+    /// An index, or else the position that the most equations need.
+    Adaptive,
+    /// S(T): an index, or else the leftmost position of the first live equation. On a term that
+    /// some equation matches, it reads only what trying each in turn from the left would read.
+    Lazy,
+}
+
+/// A DAG may have this many states, and [`STATES_PER_SYMBOL`] more for each symbol of a pattern.
+const BASE_STATES: usize = 4096;
+const STATES_PER_SYMBOL: usize = 4;
+const STEPS_PER_STATE: u64 = 256;
+
+impl Pattern {
+    pub fn of(equation: &Rule) -> Pattern {
+        let is_guarded = !equation.conditions.is_empty()
+            || equation.variables.iter().any(|variable| variable.language.is_some())
+            || !equation.left.is_linear()
+            || !equation.is_executable();
+        Pattern { left: equation.left.clone(), is_guarded }
+    }
+}
+
+impl Automaton {
+    pub const START: StateId = StateId(0);
+
+    pub fn of(program: &Program, op: OpId, traversal: Traversal) -> Automaton {
+        let patterns: Vec<_> = program.equations_of(op).iter().map(|eq| Pattern::of(eq)).collect();
+        Automaton::build(&program.signature, op, &patterns, traversal)
+    }
+
+    /// The matcher for `patterns`, which `op` heads. An equation is known by its place among them.
+    pub fn build(
+        signature: &Signature,
+        op: OpId,
+        patterns: &[Pattern],
+        traversal: Traversal,
+    ) -> Automaton {
+        let (mut items, positions) = Items::new(signature, op, patterns);
+        let max_states = BASE_STATES + STATES_PER_SYMBOL * items.symbol_count();
+        let mut budget = Budget::new(max_states as u64 * STEPS_PER_STATE);
+        let select = |items: &Items, live: &[_], budget: &mut Budget| {
+            selection::select(items, live, traversal, budget)
+        };
+        let (states, backtracks) = match dag::build(&mut items, select, max_states, &mut budget) {
+            Ok(states) => (states, false),
+            Err(_) => (backtracking::build(&mut items), true),
+        };
+        Automaton { states: sorted(states), positions, backtracks }
+    }
+
+    pub fn state(&self, id: StateId) -> &State {
+        &self.states[id.index()]
+    }
+
+    /// The equations that the automaton accepts for `subject`, in order, if each one then fails.
+    pub fn candidates<'a>(&'a self, subject: &'a Term) -> impl Iterator<Item = u32> + 'a {
+        self.run(subject).filter_map(|id| match self.state(id).action {
+            Action::Accept { equation, .. } => Some(equation),
+            Action::Read { .. } => None,
+        })
+    }
+
+    /// The states that `subject` passes through if every accepted equation fails. A variable of
+    /// the subject takes the default edge.
+    pub fn run<'a>(&'a self, subject: &'a Term) -> impl Iterator<Item = StateId> + 'a {
+        let mut subterms = vec![subject; self.positions.count()];
+        std::iter::successors(Some(Automaton::START), move |&id| match &self.state(id).action {
+            Action::Accept { otherwise, .. } => *otherwise,
+            Action::Read { position, edges, default } => {
+                if let Some((parent, index)) = self.positions.parent(*position) {
+                    subterms[position.index()] = &subterms[parent.index()].args()[index as usize];
+                }
+                let head = subterms[position.index()].head();
+                edges.iter().find(|(symbol, _)| symbol == head).map(|edge| edge.1).or(*default)
+            }
+        })
+    }
+}
+
+impl StateId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Action {
+    /// The next states, once for each edge.
+    pub fn targets(&self) -> impl Iterator<Item = StateId> {
+        let (edges, last) = match self {
+            Action::Read { edges, default, .. } => (edges.as_slice(), *default),
+            Action::Accept { otherwise, .. } => (&[][..], *otherwise),
+        };
+        edges.iter().map(|edge| edge.1).chain(last)
+    }
+
+    fn targets_mut(&mut self) -> impl Iterator<Item = &mut StateId> {
+        let (edges, last) = match self {
+            Action::Read { edges, default, .. } => (edges.as_mut_slice(), default),
+            Action::Accept { otherwise, .. } => (&mut [][..], otherwise),
+        };
+        edges.iter_mut().map(|edge| &mut edge.1).chain(last)
+    }
+}
+
+/// Renumbers the states breadth first, each after all that lead to it.
+fn sorted(states: Vec<State>) -> Vec<State> {
+    let mut entries = vec![0u32; states.len()];
+    for target in states.iter().flat_map(|state| state.action.targets()) {
+        entries[target.index()] += 1;
+    }
+    let mut places = vec![Automaton::START; states.len()];
+    let mut unplaced: Vec<Option<State>> = states.into_iter().map(Some).collect();
+    let mut placed: Vec<State> = Vec::with_capacity(unplaced.len());
+    let mut ready = VecDeque::from([Automaton::START]);
+    while let Some(id) = ready.pop_front() {
+        let state = unplaced[id.index()].take().expect("a state gets ready once");
+        for target in state.action.targets() {
+            entries[target.index()] -= 1;
+            if entries[target.index()] == 0 {
+                ready.push_back(target);
+            }
+        }
+        places[id.index()] = StateId(placed.len() as u32);
+        placed.push(state);
+    }
+    for target in placed.iter_mut().flat_map(|state| state.action.targets_mut()) {
+        *target = places[target.index()];
+    }
+    placed
 }

@@ -1,0 +1,109 @@
+//! The direct construction of the DAG: states with the same items are one, so no tree is built.
+
+use indexmap::{IndexMap, IndexSet};
+use rewright_terms::{Budget, Head, Undecided};
+use rustc_hash::FxBuildHasher;
+
+use super::items::{Item, Items};
+use super::{Action, PositionId, State, StateId};
+
+/// Comparing all pairs of a larger set would cost more than it saves. Such a set may keep
+/// equations that cannot win until it has shrunk to this size.
+const MAX_PAIRWISE: usize = 64;
+
+pub(super) fn build(
+    items: &mut Items,
+    select: impl Fn(&Items, &[Item], &mut Budget) -> Result<PositionId, Undecided>,
+    max_states: usize,
+    budget: &mut Budget,
+) -> Result<Vec<State>, Undecided> {
+    let mut builder = Builder { items, budget, sets: IndexSet::default() };
+    let start = builder.items.start().iter().map(|&item| (item, false)).collect();
+    if builder.state_of(start, true)?.is_none() {
+        let action = Action::Read { position: PositionId::ROOT, edges: Vec::new(), default: None };
+        return Ok(vec![State { action, live: Vec::new() }]);
+    }
+    let mut states = Vec::new();
+    while let Some(live) = builder.sets.get_index(states.len()).cloned() {
+        if builder.sets.len() > max_states {
+            return Err(Undecided::OutOfBudget);
+        }
+        let action = if builder.items.front(live[0]).is_some() {
+            let position = select(builder.items, &live, builder.budget)?;
+            builder.read(&live, position)?
+        } else {
+            let rest = live[1..].iter().map(|&item| (item, false)).collect();
+            let otherwise = builder.state_of(rest, live.len() > MAX_PAIRWISE)?;
+            Action::Accept { equation: builder.items.equation(live[0]), otherwise }
+        };
+        states.push(State { action, live: builder.items.equations(&live) });
+    }
+    Ok(states)
+}
+
+struct Builder<'a, 'p, 'b> {
+    items: &'a mut Items<'p>,
+    budget: &'a mut Budget<'b>,
+    /// The items of each state, by priority.
+    sets: IndexSet<Vec<Item>, FxBuildHasher>,
+}
+
+/// An item, and whether it had a symbol at the position just read.
+type Successor = (Item, bool);
+
+impl Builder<'_, '_, '_> {
+    fn read(&mut self, live: &[Item], position: PositionId) -> Result<Action, Undecided> {
+        let mut groups: IndexMap<&Head, Vec<Successor>, FxBuildHasher> = IndexMap::default();
+        let mut wildcards = Vec::new();
+        for &item in live {
+            if let Some((head, next)) = self.items.advance(item, position, self.budget)? {
+                if !groups.contains_key(head) {
+                    self.budget.spend(wildcards.len() as u64)?;
+                }
+                groups.entry(head).or_insert_with(|| wildcards.clone()).push((next, true));
+            } else {
+                groups.values_mut().for_each(|group| group.push((item, false)));
+                wildcards.push((item, false));
+                self.budget.spend(groups.len() as u64)?;
+            }
+        }
+        let is_unpruned = live.len() > MAX_PAIRWISE;
+        let mut edges = Vec::with_capacity(groups.len());
+        for (head, group) in groups {
+            edges.extend(self.state_of(group, is_unpruned)?.map(|target| (head.clone(), target)));
+        }
+        Ok(Action::Read { position, edges, default: self.state_of(wildcards, is_unpruned)? })
+    }
+
+    /// The state for the representative set of `successors`, unless there are none.
+    ///
+    /// A step can make one item of a pruned set subsume another only if it had a symbol at the
+    /// position and the other had none, so only such pairs are compared.
+    fn state_of(
+        &mut self,
+        mut successors: Vec<Successor>,
+        is_unpruned: bool,
+    ) -> Result<Option<StateId>, Undecided> {
+        let items = &*self.items;
+        self.budget.spend(successors.len() as u64)?;
+        let is_certain = |it: &Successor| !items.can_fail(it.0) && items.front(it.0).is_none();
+        if let Some(last) = successors.iter().position(is_certain) {
+            successors.truncate(last + 1);
+        }
+        let is_small = successors.len() <= MAX_PAIRWISE;
+        let mut kept = Vec::with_capacity(successors.len());
+        let mut rivals = Vec::new();
+        'successors: for (item, has_moved) in successors {
+            for &rival in rivals.iter().filter(|_| is_unpruned || !has_moved) {
+                if items.subsumes(rival, item, None, self.budget)? {
+                    continue 'successors;
+                }
+            }
+            kept.push(item);
+            if is_small && (is_unpruned || has_moved) && !items.can_fail(item) {
+                rivals.push(item);
+            }
+        }
+        Ok((!kept.is_empty()).then(|| StateId(self.sets.insert_full(kept).0 as u32)))
+    }
+}
