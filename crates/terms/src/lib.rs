@@ -4,6 +4,7 @@
 
 mod budget;
 mod builtin;
+pub mod determinism;
 mod ids;
 mod language;
 mod limits;
