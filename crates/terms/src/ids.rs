@@ -44,6 +44,11 @@ impl OpId {
         OpId(hash)
     }
 
+    /// The constant that stands for a hole in a language of contexts, counted from 0.
+    pub const fn hole(index: usize, sort: SortId) -> OpId {
+        OpId(xxh64(&(index as u64).to_le_bytes(), !sort.0))
+    }
+
     /// The same declaration, local to a machine or projection.
     pub const fn within(self, scope: &str) -> OpId {
         OpId(xxh64(scope.as_bytes(), self.0))

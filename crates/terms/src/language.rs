@@ -7,6 +7,11 @@ pub struct Language {
     pub id: LanguageId,
     pub name: Name,
     pub sort: SortId,
+    /// The holes of a language of contexts. In a production, each is the constant [`OpId::hole`],
+    /// which is in no signature and which no variable without a language matches.
+    ///
+    /// [`OpId::hole`]: crate::OpId::hole
+    pub holes: Vec<Variable>,
     pub productions: Vec<Production>,
 }
 

@@ -7,8 +7,8 @@ use rustc_hash::FxBuildHasher;
 
 use crate::matching::is_instance;
 use crate::{
-    Language, LanguageId, Machine, Name, OpId, Order, Priority, Rule, Signature, Strategy,
-    StrategyDefinition, Term,
+    Language, LanguageId, Machine, Name, OpId, Order, Priority, Projection, Rule, Signature,
+    Strategy, StrategyDefinition, Term,
 };
 
 /// A file with all that it imports. It is well-sorted, and holds no text position.
@@ -22,6 +22,7 @@ pub struct Program {
     pub strategies: IndexMap<Name, Arc<StrategyDefinition>, FxBuildHasher>,
     pub languages: IndexMap<LanguageId, Arc<Language>, FxBuildHasher>,
     pub machines: IndexMap<Name, Arc<Machine>, FxBuildHasher>,
+    pub projections: IndexMap<Name, Arc<Projection>, FxBuildHasher>,
 }
 
 /// The equations of one operator, in textual order, with imported ones first.
