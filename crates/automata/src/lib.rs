@@ -1,3 +1,4 @@
 //! Top-down matching automata, AC nets and bottom-up tree automata.
 
 pub mod matching;
+pub mod tree;

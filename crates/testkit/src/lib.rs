@@ -1,5 +1,6 @@
 //! Small and random programs for the tests of the other crates.
 
+mod language;
 mod random;
 mod spec;
 

@@ -1,0 +1,196 @@
+//! Deterministic bottom-up tree automata, with transition tables folded as Chase does.
+//!
+//! An automaton is complete: it gives a state to every well-sorted term over its alphabet. Each
+//! state has a label. With `bool` labels the automaton accepts a language, and with sets of
+//! patterns it is a matcher.
+
+mod alphabet;
+mod build;
+mod languages;
+mod minimise;
+mod patterns;
+mod smallest;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+pub use alphabet::{Alphabet, Symbol, SymbolId};
+pub use build::{Builder, Construction};
+pub use languages::{Membership, Terms, counterexample_to_inclusion};
+pub use patterns::match_sets;
+use rewright_terms::{Budget, Head, SortId, Term, Undecided};
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TreeAutomaton<Label> {
+    alphabet: Arc<Alphabet>,
+    sorts: Vec<SortId>,
+    labels: Vec<Label>,
+    tables: Vec<Table>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TreeState(pub u32);
+
+/// The transitions of one symbol.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Table {
+    /// One for each argument. Equal folds are shared, also between symbols.
+    pub folds: Vec<Arc<Fold>>,
+    /// Indexed by the classes of the arguments, of which the last varies fastest.
+    pub targets: Vec<TreeState>,
+}
+
+/// The states of one sort, in classes that an argument position does not tell apart.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Fold {
+    /// By state. It is 0 for the states of other sorts.
+    pub class_of: Vec<u32>,
+    pub members: Vec<Vec<TreeState>>,
+}
+
+impl TreeState {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Table {
+    pub fn target(&self, children: impl IntoIterator<Item = TreeState>) -> TreeState {
+        let entry = self.folds.iter().zip(children).fold(0, |entry, (fold, child)| {
+            entry * fold.members.len() + fold.class_of[child.index()] as usize
+        });
+        self.targets[entry]
+    }
+
+    /// The class of each argument in an entry of `targets`.
+    pub fn classes(&self, entry: usize) -> impl Iterator<Item = usize> {
+        let mut stride = self.targets.len();
+        self.folds.iter().map(move |fold| {
+            stride /= fold.members.len();
+            entry / stride % fold.members.len()
+        })
+    }
+
+    /// Every transition: the states that each argument may have, and the target.
+    pub fn entries(&self) -> impl Iterator<Item = (Vec<&[TreeState]>, TreeState)> {
+        self.targets.iter().enumerate().map(|(entry, &target)| {
+            let classes = self.folds.iter().zip(self.classes(entry));
+            (classes.map(|(fold, class)| fold.members[class].as_slice()).collect(), target)
+        })
+    }
+}
+
+impl<Label> TreeAutomaton<Label> {
+    pub fn alphabet(&self) -> &Arc<Alphabet> {
+        &self.alphabet
+    }
+
+    pub fn states(&self) -> impl ExactSizeIterator<Item = TreeState> + Clone + use<Label> {
+        (0..self.labels.len() as u32).map(TreeState)
+    }
+
+    pub fn label(&self, state: TreeState) -> &Label {
+        &self.labels[state.index()]
+    }
+
+    pub fn sort(&self, state: TreeState) -> SortId {
+        self.sorts[state.index()]
+    }
+
+    pub fn table(&self, symbol: SymbolId) -> &Table {
+        &self.tables[symbol.index()]
+    }
+
+    pub fn tables(&self) -> impl Iterator<Item = (SymbolId, &Table)> {
+        (0..).map(SymbolId).zip(&self.tables)
+    }
+
+    /// The state of a node of `sort`, which must be a sort of the alphabet. The children of a
+    /// symbol outside the alphabet are not looked at. Those of a flattened associative operator
+    /// group to the right.
+    pub fn step(&self, head: &Head, sort: SortId, children: &[TreeState]) -> TreeState {
+        let table = self.table(self.alphabet.classify(head, sort));
+        match children {
+            [rest @ .., last] if table.folds.len() == 2 => {
+                rest.iter().rfold(*last, |right, &left| table.target([left, right]))
+            }
+            _ => table.target(children.iter().copied()),
+        }
+    }
+
+    /// The state of a term of `sort`. A shared subterm is visited once.
+    pub fn run(&self, term: &Term, sort: SortId) -> TreeState {
+        let mut known: FxHashMap<usize, TreeState> = FxHashMap::default();
+        let mut states = Vec::new();
+        let mut pending = vec![(term, sort, false)];
+        while let Some((term, sort, has_children)) = pending.pop() {
+            let arguments = &self.alphabet[self.alphabet.classify(term.head(), sort)].arguments;
+            if has_children {
+                let start = states.len() - term.args().len();
+                let state = self.step(term.head(), sort, &states[start..]);
+                states.truncate(start);
+                states.push(state);
+                known.insert(term.address(), state);
+            } else if arguments.is_empty() {
+                states.push(self.step(term.head(), sort, &[]));
+            } else if let Some(&state) = known.get(&term.address()) {
+                states.push(state);
+            } else {
+                pending.push((term, sort, true));
+                let sort_at = |index: usize| arguments[index.min(arguments.len() - 1)];
+                let children = term.args().iter().enumerate().rev();
+                pending.extend(children.map(|(index, arg)| (arg, sort_at(index), false)));
+            }
+        }
+        states[0]
+    }
+
+    pub fn relabel<New>(&self, label: impl FnMut(TreeState) -> New) -> TreeAutomaton<New> {
+        TreeAutomaton {
+            alphabet: self.alphabet.clone(),
+            sorts: self.sorts.clone(),
+            labels: self.states().map(label).collect(),
+            tables: self.tables.clone(),
+        }
+    }
+
+    /// Runs this automaton and one over the same alphabet side by side.
+    pub fn product<Other>(
+        &self,
+        other: &TreeAutomaton<Other>,
+        budget: &mut Budget,
+    ) -> Result<TreeAutomaton<(TreeState, TreeState)>, Undecided> {
+        debug_assert_eq!(self.alphabet, other.alphabet);
+        Builder::new(&self.alphabet, (self, other)).finish(budget)
+    }
+}
+
+impl TreeAutomaton<bool> {
+    /// Accepts the terms of `sort` that this automaton does not.
+    pub fn complement(&self, sort: SortId) -> TreeAutomaton<bool> {
+        self.relabel(|state| self.sort(state) == sort && !self.label(state))
+    }
+
+    pub fn intersect(
+        &self,
+        other: &TreeAutomaton<bool>,
+        budget: &mut Budget,
+    ) -> Result<TreeAutomaton<bool>, Undecided> {
+        let pairs = self.product(other, budget)?;
+        Ok(pairs.relabel(|state| {
+            let &(left, right) = pairs.label(state);
+            *self.label(left) && *other.label(right)
+        }))
+    }
+
+    /// An accepted value with the fewest nodes.
+    pub fn smallest_member(&self, budget: &mut Budget) -> Result<Option<Term>, Undecided> {
+        let accepted = self.smallest(budget)?.into_iter().zip(&self.labels);
+        Ok(accepted
+            .filter(|(_, accepts)| **accepts)
+            .filter_map(|(term, _)| term)
+            .min_by_key(Term::size))
+    }
+}

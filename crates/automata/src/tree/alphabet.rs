@@ -1,0 +1,155 @@
+//! The finite set of symbols that a tree automaton reads.
+
+use std::ops::Index;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use rewright_terms::{Head, OpId, Signature, SortId, SortKind, Term, deep};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+/// The operators that build values of some sorts, and the symbols that some patterns mention.
+/// One more symbol for each sort stands for all the rest: other literals, and stuck calls.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Alphabet {
+    symbols: Vec<Symbol>,
+    by_head: FxHashMap<Head, SymbolId>,
+    others: FxHashMap<SortId, SymbolId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SymbolId(pub u32);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Symbol {
+    /// `None` for the symbol that stands for all others of its sort.
+    pub head: Option<Head>,
+    pub arguments: Vec<SortId>,
+    pub sort: SortId,
+    /// How to write the symbol in a value, if it can occur in one.
+    pub example: Option<Head>,
+}
+
+impl SymbolId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Alphabet {
+    /// The alphabet for the terms of `sorts`, and for `patterns`, each given with its sort.
+    /// Symbols local to a machine are left out.
+    pub fn new<'a>(
+        signature: &Signature,
+        sorts: impl IntoIterator<Item = SortId>,
+        patterns: impl IntoIterator<Item = (&'a Term, SortId)>,
+    ) -> Arc<Alphabet> {
+        let mut mentions =
+            Mentions { signature, sorts: IndexSet::default(), heads: IndexSet::default() };
+        mentions.sorts.extend(sorts);
+        patterns.into_iter().for_each(|(pattern, sort)| mentions.add(pattern, sort));
+        let Mentions { mut sorts, heads, .. } = mentions;
+        let is_hole = |head: &Head| matches!(head, Head::Op(op) if signature.get_op(*op).is_none());
+        // A hole below a stuck call must not go unseen.
+        let reads_calls = heads.iter().any(|(head, _)| is_hole(head));
+
+        let mut alphabet = Alphabet::default();
+        let mut next = 0;
+        while let Some(&sort) = sorts.get_index(next) {
+            next += 1;
+            let is_open = signature.sort(sort).kind == SortKind::Open;
+            for operator in signature.operators_of(sort) {
+                let head = Head::Op(operator.id);
+                let is_value =
+                    is_open || operator.is_constructor || heads.contains(&(head.clone(), sort));
+                if is_value || reads_calls {
+                    sorts.extend(&operator.arguments);
+                    let example = is_value.then(|| head.clone());
+                    alphabet.push(Some(head), operator.arguments.clone(), sort, example);
+                }
+            }
+            let of_sort = heads.iter().filter(|(_, of)| *of == sort).map(|(head, _)| head);
+            let leaves = of_sort.filter(|head| !matches!(head, Head::Op(_)) || is_hole(head));
+            let leaves: Vec<&Head> = leaves.collect();
+            alphabet.push(None, Vec::new(), sort, fresh_literal(sort, &leaves));
+            for leaf in leaves {
+                alphabet.push(Some(leaf.clone()), Vec::new(), sort, Some(leaf.clone()));
+            }
+        }
+        Arc::new(alphabet)
+    }
+
+    fn push(
+        &mut self,
+        head: Option<Head>,
+        arguments: Vec<SortId>,
+        sort: SortId,
+        example: Option<Head>,
+    ) {
+        let id = SymbolId(self.symbols.len() as u32);
+        match &head {
+            Some(head) => self.by_head.insert(head.clone(), id),
+            None => self.others.insert(sort, id),
+        };
+        self.symbols.push(Symbol { head, arguments, sort, example });
+    }
+
+    pub fn symbols(&self) -> impl ExactSizeIterator<Item = (SymbolId, &Symbol)> {
+        self.symbols.iter().enumerate().map(|(id, symbol)| (SymbolId(id as u32), symbol))
+    }
+
+    pub fn has_sort(&self, sort: SortId) -> bool {
+        self.others.contains_key(&sort)
+    }
+
+    pub fn get(&self, head: &Head) -> Option<SymbolId> {
+        self.by_head.get(head).copied()
+    }
+
+    pub fn operator(&self, op: OpId) -> Option<SymbolId> {
+        self.get(&Head::Op(op))
+    }
+
+    /// The symbol as which a node of `sort` is read. The sort must be one of the alphabet.
+    pub fn classify(&self, head: &Head, sort: SortId) -> SymbolId {
+        self.get(head).unwrap_or_else(|| self.others[&sort])
+    }
+}
+
+impl Index<SymbolId> for Alphabet {
+    type Output = Symbol;
+
+    fn index(&self, symbol: SymbolId) -> &Symbol {
+        &self.symbols[symbol.index()]
+    }
+}
+
+struct Mentions<'a> {
+    signature: &'a Signature,
+    sorts: IndexSet<SortId, FxBuildHasher>,
+    heads: IndexSet<(Head, SortId), FxBuildHasher>,
+}
+
+impl Mentions<'_> {
+    fn add(&mut self, pattern: &Term, sort: SortId) {
+        self.sorts.insert(sort);
+        if matches!(pattern.head(), Head::Op(_) | Head::Int(_) | Head::Str(_)) {
+            self.heads.insert((pattern.head().clone(), sort));
+        }
+        if let Some(operator) = pattern.op().and_then(|op| self.signature.get_op(op)) {
+            for (index, arg) in pattern.args().iter().enumerate() {
+                deep(|| self.add(arg, operator.argument_sort(index)));
+            }
+        }
+    }
+}
+
+fn fresh_literal(sort: SortId, taken: &[&Head]) -> Option<Head> {
+    let taken: FxHashSet<&Head> = taken.iter().copied().collect();
+    let literal = |index: usize| match sort {
+        SortId::INT => Some(Head::Int(index.into())),
+        SortId::STRING if index == 0 => Some(Head::Str("".into())),
+        SortId::STRING => Some(Head::Str(index.to_string().into())),
+        _ => None,
+    };
+    (0..).map_while(literal).find(|head| !taken.contains(head))
+}
