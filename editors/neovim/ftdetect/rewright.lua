@@ -1,0 +1,16 @@
+local filetypes = {
+  rw = "rewright",
+  rec = "rec",
+  ari = "ari",
+  trs = "wst",
+  brg = "burg",
+  burg = "burg",
+  gr = "burg",
+}
+
+local extension = {}
+for name, filetype in pairs(filetypes) do
+  extension[name] = filetype
+  extension[name:upper()] = filetype
+end
+vim.filetype.add({ extension = extension })

@@ -1,0 +1,12 @@
+---@type vim.lsp.Config
+return {
+  cmd = { "rewright", "lsp" },
+  filetypes = { "rewright", "rec", "ari", "wst", "burg", "lburg" },
+  root_markers = { "rewright.toml", ".git" },
+  capabilities = { experimental = { rewright = { reports = true, status = true } } },
+  handlers = {
+    ["rewright/status"] = function(_, status, context)
+      require("rewright.buffer").on_status(status, context.client_id)
+    end,
+  },
+}

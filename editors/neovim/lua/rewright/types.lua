@@ -1,0 +1,32 @@
+---@meta
+-- The server's additions to the protocol.
+
+---@class rewright.Span
+---@field text string
+---@field location? lsp.Location
+
+---@class rewright.Drawing
+---@field text string
+
+---@class rewright.Step
+---@field before string
+---@field redex string
+---@field after string
+---@field caption rewright.Span[]
+---@field drawing? integer Counted from 0.
+
+---@class rewright.View
+---@field title string
+---@field text string
+---@field drawings rewright.Drawing[]
+---@field steps rewright.Step[]
+
+---@class rewright.Report
+---@field summary string
+---@field failed boolean
+---@field whole? lsp.URI
+---@field view? rewright.View
+
+---@class rewright.Status
+---@field busy boolean
+---@field files integer

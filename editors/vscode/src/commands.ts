@@ -1,0 +1,83 @@
+import * as vscode from "vscode";
+import { toLocation, toRange, visibleEditor } from "./locations";
+import type { Panel } from "./panel";
+import type { Location, Report } from "./protocol";
+import type { Server } from "./server";
+
+/** Runs that end sooner show no progress. */
+const PROGRESS_DELAY_MS = 400;
+
+/** Runs the server's commands, and shows their reports. */
+export class Commands implements vscode.Disposable {
+  private readonly result = vscode.window.createTextEditorDecorationType({
+    after: { margin: "0 0 0 2em", fontWeight: "bold" },
+  });
+  private readonly clearing = vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
+    for (const editor of vscode.window.visibleTextEditors) {
+      if (editor.document === document && contentChanges.length > 0) editor.setDecorations(this.result, []);
+    }
+  });
+
+  constructor(
+    private readonly server: Server,
+    private readonly panel: Panel,
+  ) {}
+
+  async run(command: string, given?: Location): Promise<void> {
+    const editor = vscode.window.activeTextEditor;
+    const location = given ?? (editor && toLocation(editor.document.uri, editor.selection));
+    if (!location) return;
+    const version = visibleEditor(location)?.document.version;
+    const cancellation = new vscode.CancellationTokenSource();
+    const running = this.server.execute(command, location, cancellation.token);
+    const timer = setTimeout(() => offerToCancel(running, cancellation), PROGRESS_DELAY_MS);
+    try {
+      await this.show(await running, location, version);
+    } catch (error) {
+      if (!cancellation.token.isCancellationRequested) void vscode.window.showErrorMessage(messageOf(error));
+    } finally {
+      clearTimeout(timer);
+      cancellation.dispose();
+    }
+  }
+
+  private async show(report: Report, location: Location, version?: number): Promise<void> {
+    const editor = visibleEditor(location);
+    if (report.view) {
+      this.panel.show([report.view]);
+    } else if (editor && editor.document.version === version) {
+      const { end } = editor.document.lineAt(toRange(location).end.line).range;
+      const color = new vscode.ThemeColor(report.failed ? "errorForeground" : "textLink.foreground");
+      const after = { contentText: `⇒ ${report.summary}`, color };
+      editor.setDecorations(this.result, [{ range: new vscode.Range(end, end), renderOptions: { after } }]);
+    } else {
+      void vscode.window.showInformationMessage(withoutLinks(report.summary));
+    }
+    if (report.whole) {
+      const options = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true, preview: true };
+      await vscode.commands.executeCommand("vscode.open", vscode.Uri.parse(report.whole), options);
+    }
+  }
+
+  dispose(): void {
+    this.result.dispose();
+    this.clearing.dispose();
+  }
+}
+
+function offerToCancel(running: Promise<unknown>, cancellation: vscode.CancellationTokenSource): void {
+  const options = { location: vscode.ProgressLocation.Notification, title: "Rewright is running", cancellable: true };
+  void vscode.window.withProgress(options, async (_, token) => {
+    token.onCancellationRequested(() => cancellation.cancel());
+    await Promise.allSettled([running]);
+  });
+}
+
+export function messageOf(error: unknown): string {
+  return withoutLinks(error instanceof Error ? error.message : String(error));
+}
+
+/** A notification turns `[text](target)` into a link, and has no escape for it. */
+function withoutLinks(text: string): string {
+  return text.replaceAll("](", "]\u200b(");
+}
