@@ -69,6 +69,15 @@ impl LanguageId {
 pub struct VarId(pub u32);
 
 impl VarId {
+    /// Marks a hole, counted from 0, in the value of a context variable.
+    pub fn hole(index: usize) -> VarId {
+        VarId(u32::MAX - index as u32)
+    }
+
+    pub fn as_hole(self) -> Option<usize> {
+        (self.0 > u32::MAX / 2).then_some((u32::MAX - self.0) as usize)
+    }
+
     pub fn index(self) -> usize {
         self.0 as usize
     }

@@ -4,6 +4,7 @@
 
 mod budget;
 mod builtin;
+pub mod canonical;
 pub mod determinism;
 mod ids;
 mod language;

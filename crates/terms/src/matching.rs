@@ -1,4 +1,15 @@
-//! Reference matching.
+//! Reference matching: syntactic, and modulo the axioms.
+
+mod bags;
+mod contexts;
+mod guide;
+mod lists;
+mod modulo;
+mod theory;
+
+pub use guide::{Ends, Guide, Part};
+pub use modulo::{Match, Matches};
+pub use theory::Theory;
 
 use crate::{Substitution, Term};
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::matching::is_instance;
+use crate::matching::{Theory, is_instance};
 use crate::{
-    Language, LanguageId, Machine, Name, OpId, Order, Priority, Projection, Rule, Signature,
+    Head, Language, LanguageId, Machine, Name, OpId, Order, Priority, Projection, Rule, Signature,
     Strategy, StrategyDefinition, Term,
 };
 
@@ -60,6 +60,24 @@ impl Program {
             let numbered = (0..).zip(&definition.equations);
             numbered.map(move |(index, equation)| (EquationRef { op, index }, equation))
         })
+    }
+
+    /// The equations that may apply to a term with this root, in the order in which they are tried:
+    /// its own by priority, then those whose left sides an identity can collapse to such a term.
+    pub fn equations_to_try(&self, op: OpId) -> Vec<EquationRef> {
+        let by_priority = |op: OpId| {
+            let lefts: Vec<&Term> = self.equations_of(op).iter().map(|it| &it.left).collect();
+            let order = self.signature.op(op).priority.order(&lefts).into_iter();
+            order.map(move |index| EquationRef { op, index: index as u32 })
+        };
+        let collapses = |&equation: &EquationRef| {
+            let Rule { left, variables, .. } = &**self.equation(equation);
+            Theory::from(self).may_have_root(left, variables, &Head::Op(op))
+        };
+        let others = self.signature.operators_of(self.signature.op(op).result);
+        let others = others.filter(|other| other.id != op && other.axioms.identity.is_some());
+        let collapsing = others.flat_map(|other| by_priority(other.id)).filter(collapses);
+        by_priority(op).chain(collapsing).collect()
     }
 
     /// Appends an equation, whose left side must have an operator at its root.

@@ -1,6 +1,6 @@
 //! Maps from variables to terms.
 
-use crate::{Term, VarId};
+use crate::{Head, Signature, Term, VarId, canonical, deep};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Substitution(Vec<Option<Term>>);
@@ -24,5 +24,30 @@ impl Substitution {
     /// Replaces the bound variables, all at once, and leaves the others.
     pub fn apply(&self, term: &Term) -> Term {
         term.map_variables(&mut |var| self.get(var).cloned().unwrap_or_else(|| Term::var(var)))
+    }
+
+    /// The canonical form of the instance of `term`, with its contexts filled. The bindings must be
+    /// canonical.
+    pub fn instantiate(&self, signature: &Signature, term: &Term) -> Term {
+        let args = canonical::written_arguments(signature, term).into_iter();
+        let args = args.map(|arg| deep(|| self.instantiate(signature, arg)));
+        match term.head() {
+            Head::Var(var) if let Some(value) = self.get(*var) => value.clone(),
+            Head::Context(var) if let Some(context) = self.get(*var) => {
+                fill(signature, context, &args.collect::<Vec<_>>())
+            }
+            head => canonical::node(signature, head.clone(), args),
+        }
+    }
+}
+
+pub(crate) fn fill(signature: &Signature, context: &Term, fillers: &[Term]) -> Term {
+    match context.as_var().and_then(VarId::as_hole) {
+        Some(hole) => fillers[hole].clone(),
+        None if context.is_ground() => context.clone(),
+        None => {
+            let args = context.args().iter().map(|arg| fill(signature, arg, fillers));
+            deep(|| canonical::node(signature, context.head().clone(), args))
+        }
     }
 }

@@ -36,7 +36,7 @@ pub enum Head {
 pub type Position = Vec<u32>;
 
 /// From this size on, a comparison remembers the pairs it has seen, since they may be shared.
-const SHARING_SIZE: u32 = 1 << 10;
+pub(crate) const SHARING_SIZE: u32 = 1 << 10;
 
 impl Term {
     pub fn new(head: Head, args: impl IntoIterator<Item = Term>) -> Term {

@@ -1,9 +1,11 @@
 //! Small and random programs for the tests of the other crates.
 
 mod language;
+mod modulo;
 mod random;
 mod spec;
 
 pub use fastrand::Rng;
+pub use modulo::{Modulo, theories};
 pub use random::{Features, for_seeds, ground_terms, random_program, random_term};
 pub use spec::Spec;

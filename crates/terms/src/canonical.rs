@@ -1,0 +1,122 @@
+//! Canonical forms: one term for each class of terms that the axioms make equal.
+//!
+//! In a canonical term, no associative operator has an argument with the same root, no operator
+//! has its identity as an argument, and the arguments of a commutative one are in the order of
+//! [`compare`]. Two terms are equal modulo the axioms just when their canonical forms are equal.
+
+use std::cmp::Ordering;
+
+use rustc_hash::FxHashSet;
+
+use crate::term::SHARING_SIZE;
+use crate::{Head, OpId, Signature, Term, deep};
+
+/// The canonical form of any term.
+pub fn form(signature: &Signature, term: &Term) -> Term {
+    if term.args().is_empty() {
+        return term.clone();
+    }
+    let args = written_arguments(signature, term).into_iter();
+    deep(|| node(signature, term.head().clone(), args.map(|arg| form(signature, arg))))
+}
+
+/// The canonical form of a node with canonical arguments.
+pub fn node(signature: &Signature, head: Head, args: impl IntoIterator<Item = Term>) -> Term {
+    match head {
+        Head::Op(op) => apply(signature, op, args),
+        head => Term::new(head, args),
+    }
+}
+
+/// The canonical form of a call on canonical arguments. An operator with axioms may also be given
+/// a single argument, which is then the result, or none if it has an identity.
+pub fn apply(signature: &Signature, op: OpId, args: impl IntoIterator<Item = Term>) -> Term {
+    let axioms = &signature.op(op).axioms;
+    if axioms.is_free() {
+        return Term::app(op, args);
+    }
+    let mut flat = Vec::new();
+    for arg in args {
+        if axioms.assoc && arg.op() == Some(op) {
+            flat.extend_from_slice(arg.args());
+        } else if axioms.identity.as_ref() != Some(&arg) {
+            flat.push(arg);
+        }
+    }
+    if axioms.comm {
+        flat.sort_by(|left, right| compare(signature, left, right));
+    }
+    match flat.len() {
+        0 => axioms.identity.clone().expect("only an identity stands for no arguments"),
+        1 => flat.remove(0),
+        _ => Term::app(op, flat),
+    }
+}
+
+/// What a canonical term adds to the arguments of `op`: its own, nothing, or itself.
+pub fn elements<'a>(signature: &Signature, op: OpId, term: &'a Term) -> &'a [Term] {
+    if term.op() == Some(op) {
+        term.args()
+    } else if signature.op(op).axioms.identity.as_ref() == Some(term) {
+        &[]
+    } else {
+        std::slice::from_ref(term)
+    }
+}
+
+/// The arguments of any term from the left, looking through a nest of one associative operator.
+pub fn written_arguments<'a>(signature: &Signature, term: &'a Term) -> Vec<&'a Term> {
+    let is_assoc = assoc_root(signature, term).is_some();
+    let mut pending: Vec<&Term> = term.args().iter().rev().collect();
+    let mut args = Vec::with_capacity(pending.len());
+    while let Some(arg) = pending.pop() {
+        if is_assoc && arg.head() == term.head() {
+            pending.extend(arg.args().iter().rev());
+        } else {
+            args.push(arg);
+        }
+    }
+    args
+}
+
+/// The root of a term, if it is associative.
+pub fn assoc_root(signature: &Signature, term: &Term) -> Option<OpId> {
+    term.op().filter(|&op| signature.get_op(op).is_some_and(|op| op.axioms.assoc))
+}
+
+/// The order of commutative arguments: by root, by number of arguments, then by the arguments from
+/// the left. Literals come first, by value, and then operators in the order of their declarations.
+pub fn compare(signature: &Signature, left: &Term, right: &Term) -> Ordering {
+    let mut pending = Vec::new();
+    let mut seen = FxHashSet::default();
+    let (mut left, mut right) = (left, right);
+    loop {
+        let pair = (left.address(), right.address());
+        if pair.0 != pair.1 && (left.size() < SHARING_SIZE as usize || seen.insert(pair)) {
+            let order = compare_heads(signature, left.head(), right.head())
+                .then(left.args().len().cmp(&right.args().len()));
+            if order.is_ne() {
+                return order;
+            }
+            pending.extend(left.args().iter().zip(right.args()).rev());
+        }
+        match pending.pop() {
+            Some(next) => (left, right) = next,
+            None => return Ordering::Equal,
+        }
+    }
+}
+
+fn compare_heads(signature: &Signature, left: &Head, right: &Head) -> Ordering {
+    let place = |head: &Head| match head {
+        Head::Int(_) => (0, 0),
+        Head::Str(_) => (1, 0),
+        Head::Op(op) => (2, signature.rank(*op)),
+        Head::Builtin(_) => (3, 0),
+        Head::Var(_) | Head::Context(_) => (4, 0),
+    };
+    if left == right {
+        return Ordering::Equal;
+    }
+    place(left).cmp(&place(right)).then_with(|| left.cmp(right))
+}

@@ -1,0 +1,139 @@
+//! What matching knows beyond its two terms: the axioms, and the languages of typed variables.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::Matches;
+use crate::{
+    Budget, Head, Language, LanguageId, OpId, Production, Program, Signature, Term, Undecided,
+    VarId, Variable, canonical, deep,
+};
+
+/// Made from a [`Program`], or from a [`Signature`] where no variable has a language.
+#[derive(Clone, Copy)]
+pub struct Theory<'a> {
+    pub signature: &'a Signature,
+    languages: Option<&'a IndexMap<LanguageId, Arc<Language>, FxBuildHasher>>,
+}
+
+impl<'a> From<&'a Program> for Theory<'a> {
+    fn from(program: &'a Program) -> Theory<'a> {
+        Theory { signature: &program.signature, languages: Some(&program.languages) }
+    }
+}
+
+impl<'a> From<&'a Signature> for Theory<'a> {
+    fn from(signature: &'a Signature) -> Theory<'a> {
+        Theory { signature, languages: None }
+    }
+}
+
+impl<'a> Theory<'a> {
+    /// Whether a canonical term is equal, modulo the axioms, to one that the grammar derives.
+    pub fn is_member(
+        self,
+        language: LanguageId,
+        term: &Term,
+        budget: &mut Budget,
+    ) -> Result<bool, Undecided> {
+        self.derives(language, term, &[], budget)
+    }
+
+    /// `open` holds the languages that are being asked about this same term: a shortest derivation
+    /// does not come back to them.
+    pub(super) fn derives(
+        self,
+        language: LanguageId,
+        term: &Term,
+        open: &[LanguageId],
+        budget: &mut Budget,
+    ) -> Result<bool, Undecided> {
+        if open.contains(&language) {
+            return Ok(false);
+        }
+        let open = [open, &[language]].concat();
+        for production in self.productions(language) {
+            let mut matches = Matches::of_production(self, production, term, open.clone());
+            if deep(|| matches.next(budget))?.is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn productions(self, language: LanguageId) -> &'a [Production] {
+        let language = self.languages.and_then(|languages| languages.get(&language));
+        language.map_or(&[], |language| &language.productions)
+    }
+
+    /// The hole that a constant of a production stands for.
+    pub(super) fn hole(self, op: OpId) -> Option<VarId> {
+        if self.signature.get_op(op).is_some() {
+            return None;
+        }
+        let mut holes = self.languages?.values().flat_map(|it| it.holes.iter().enumerate());
+        let (index, _) = holes.find(|(index, hole)| OpId::hole(*index, hole.sort) == op)?;
+        Some(VarId::hole(index))
+    }
+
+    /// False only if no canonical instance of `pattern` has this root.
+    pub fn may_have_root(self, pattern: &Term, variables: &[Variable], root: &Head) -> bool {
+        self.reaches_root(pattern, variables, root, &[])
+    }
+
+    /// Whether every instance of `pattern` is exactly one of the arguments of `op`.
+    pub fn is_element(self, op: OpId, pattern: &Term, variables: &[Variable]) -> bool {
+        !self.may_have_root(pattern, variables, &Head::Op(op))
+            && !self.may_vanish(op, pattern, variables, &[])
+    }
+
+    fn reaches_root(
+        self,
+        pattern: &Term,
+        variables: &[Variable],
+        root: &Head,
+        open: &[LanguageId],
+    ) -> bool {
+        match pattern.head() {
+            Head::Var(var) => match variables.get(var.index()).and_then(|var| var.language) {
+                None => true,
+                Some(language) if open.contains(&language) => true,
+                Some(language) => {
+                    let open = [open, &[language]].concat();
+                    self.productions(language).iter().any(|production| {
+                        let Production { pattern, variables } = production;
+                        deep(|| self.reaches_root(pattern, variables, root, &open))
+                    })
+                }
+            },
+            Head::Context(_) => true,
+            head if head == root => true,
+            Head::Op(op) if let Some(hole) = self.hole(*op) => *root == Head::Var(hole),
+            Head::Op(op) if self.signature.op(*op).axioms.identity.is_some() => deep(|| {
+                let args = canonical::written_arguments(self.signature, pattern);
+                let stays = |arg: &&&Term| !self.may_vanish(*op, arg, variables, open);
+                let reaches = |arg: &&Term| self.reaches_root(arg, variables, root, open);
+                match args.iter().filter(stays).collect::<Vec<_>>()[..] {
+                    [] => args.iter().any(reaches),
+                    [only] => reaches(only),
+                    _ => false,
+                }
+            }),
+            _ => false,
+        }
+    }
+
+    fn may_vanish(
+        self,
+        op: OpId,
+        pattern: &Term,
+        variables: &[Variable],
+        open: &[LanguageId],
+    ) -> bool {
+        let identity = self.signature.op(op).axioms.identity.as_ref();
+        identity
+            .is_some_and(|identity| self.reaches_root(pattern, variables, identity.head(), open))
+    }
+}

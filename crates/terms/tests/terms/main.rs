@@ -1,0 +1,4 @@
+//! The plain meaning, against brute force and known answers.
+
+mod modulo;
+mod reference;
