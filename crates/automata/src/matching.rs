@@ -3,17 +3,24 @@
 //! The construction is that of Sekar, Ramesh and Ramakrishnan, "Adaptive Pattern Matching".
 
 mod backtracking;
+mod closure;
 mod dag;
+#[cfg(test)]
+mod figures;
+mod indices;
 mod items;
 mod positions;
 mod selection;
 #[cfg(test)]
 mod tests;
+mod tree;
 
 use std::collections::VecDeque;
 
-use rewright_terms::{Budget, Head, OpId, Program, Rule, Signature, Term};
+use rewright_terms::{Budget, Head, OpId, Program, Rule, Signature, SortKind, Term};
 
+pub use self::closure::{ClosedPattern, Closure, Entry, Row};
+pub use self::indices::Sequentiality;
 use self::items::Items;
 pub use self::positions::{PositionId, Positions};
 
@@ -166,6 +173,21 @@ impl Action {
         };
         edges.iter_mut().map(|edge| &mut edge.1).chain(last)
     }
+}
+
+/// Whether these distinct symbols include all the constructors of a closed sort, so that only a
+/// stuck call takes the default edge beside them.
+pub fn is_exhaustive<'a>(signature: &Signature, heads: impl Iterator<Item = &'a Head>) -> bool {
+    let operators = heads.filter_map(|head| match head {
+        Head::Op(op) => Some(signature.op(*op)).filter(|operator| operator.is_constructor),
+        _ => None,
+    });
+    let mut operators = operators.peekable();
+    operators.peek().map(|operator| operator.result).is_some_and(|sort| {
+        let count = operators.count();
+        signature.sort(sort).kind == SortKind::Closed
+            && signature.constructors_of(sort).nth(count).is_none()
+    })
 }
 
 /// Renumbers the states breadth first, each after all that lead to it.

@@ -1,10 +1,10 @@
 //! The direct construction of the DAG: states with the same items are one, so no tree is built.
 
-use indexmap::{IndexMap, IndexSet};
-use rewright_terms::{Budget, Head, Undecided};
+use indexmap::IndexSet;
+use rewright_terms::{Budget, Undecided};
 use rustc_hash::FxBuildHasher;
 
-use super::items::{Item, Items};
+use super::items::{Branches, Item, Items, Successor};
 use super::{Action, PositionId, State, StateId};
 
 /// Comparing all pairs of a larger set would cost more than it saves. Such a set may keep
@@ -48,25 +48,9 @@ struct Builder<'a, 'p, 'b> {
     sets: IndexSet<Vec<Item>, FxBuildHasher>,
 }
 
-/// An item, and whether it had a symbol at the position just read.
-type Successor = (Item, bool);
-
 impl Builder<'_, '_, '_> {
     fn read(&mut self, live: &[Item], position: PositionId) -> Result<Action, Undecided> {
-        let mut groups: IndexMap<&Head, Vec<Successor>, FxBuildHasher> = IndexMap::default();
-        let mut wildcards = Vec::new();
-        for &item in live {
-            if let Some((head, next)) = self.items.advance(item, position, self.budget)? {
-                if !groups.contains_key(head) {
-                    self.budget.spend(wildcards.len() as u64)?;
-                }
-                groups.entry(head).or_insert_with(|| wildcards.clone()).push((next, true));
-            } else {
-                groups.values_mut().for_each(|group| group.push((item, false)));
-                wildcards.push((item, false));
-                self.budget.spend(groups.len() as u64)?;
-            }
-        }
+        let Branches { groups, wildcards } = self.items.branches(live, position, self.budget)?;
         let is_unpruned = live.len() > MAX_PAIRWISE;
         let mut edges = Vec::with_capacity(groups.len());
         for (head, group) in groups {

@@ -5,8 +5,9 @@
 
 use std::ops::Range;
 
+use indexmap::IndexMap;
 use rewright_terms::{Budget, Head, OpId, Signature, Term, Undecided};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Pattern, PositionId, Positions};
 
@@ -34,6 +35,17 @@ pub(super) struct Items<'a> {
     interned: FxHashMap<(u32, Item), Item>,
     can_fail: Vec<bool>,
     start: Vec<Item>,
+}
+
+/// An item, and whether it had a symbol at the position just read.
+pub(super) type Successor = (Item, bool);
+
+/// What reading one position makes of a list of items.
+pub(super) struct Branches<'a> {
+    /// For each symbol that an item needs there, in the order of the items.
+    pub(super) groups: IndexMap<&'a Head, Vec<Successor>, FxBuildHasher>,
+    /// For any other symbol.
+    pub(super) wildcards: Vec<Successor>,
 }
 
 impl<'a> Items<'a> {
@@ -146,6 +158,43 @@ impl<'a> Items<'a> {
         std::iter::successors(front(item), move |cell| front(cell.1)).map(|cell| cell.0)
     }
 
+    /// The item with a variable at `position`.
+    pub(super) fn without(&mut self, item: Item, position: PositionId) -> Item {
+        let mut kept = Vec::new();
+        let mut rest = item;
+        while let Some((node, tail)) = self.cells[rest.0 as usize].front {
+            rest = tail;
+            if self.nodes[node as usize].position == position {
+                break;
+            }
+            kept.push(node);
+        }
+        kept.into_iter().rev().fold(rest, |rest, node| self.push(node, rest))
+    }
+
+    pub(super) fn branches(
+        &mut self,
+        live: &[Item],
+        position: PositionId,
+        budget: &mut Budget,
+    ) -> Result<Branches<'a>, Undecided> {
+        let mut groups: IndexMap<_, Vec<_>, _> = IndexMap::default();
+        let mut wildcards = Vec::new();
+        for &item in live {
+            if let Some((head, next)) = self.advance(item, position, budget)? {
+                if !groups.contains_key(head) {
+                    budget.spend(wildcards.len() as u64)?;
+                }
+                groups.entry(head).or_insert_with(|| wildcards.clone()).push((next, true));
+            } else {
+                groups.values_mut().for_each(|group| group.push((item, false)));
+                wildcards.push((item, false));
+                budget.spend(groups.len() as u64)?;
+            }
+        }
+        Ok(Branches { groups, wildcards })
+    }
+
     /// The symbol that the item needs at `position`, and the item after it is read.
     pub(super) fn advance(
         &mut self,
@@ -215,7 +264,7 @@ impl<'a> Items<'a> {
     }
 }
 
-fn is_free(signature: &Signature, op: OpId) -> bool {
+pub(super) fn is_free(signature: &Signature, op: OpId) -> bool {
     signature.op(op).axioms.is_free()
 }
 

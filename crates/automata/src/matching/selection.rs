@@ -33,23 +33,19 @@ pub(super) fn select(
 }
 
 /// A scan over the positions of a state's items, from the left.
-pub(super) struct Columns<'a> {
+struct Columns<'a> {
     items: &'a Items<'a>,
     live: &'a [Item],
     cursors: Vec<Item>,
 }
 
 impl<'a> Columns<'a> {
-    pub(super) fn new(items: &'a Items<'a>, live: &'a [Item]) -> Columns<'a> {
+    fn new(items: &'a Items<'a>, live: &'a [Item]) -> Columns<'a> {
         Columns { items, live, cursors: live.to_vec() }
     }
 
     /// Moves right to `position`, and counts the items that have a symbol there.
-    pub(super) fn move_to(
-        &mut self,
-        position: PositionId,
-        budget: &mut Budget,
-    ) -> Result<usize, Undecided> {
+    fn move_to(&mut self, position: PositionId, budget: &mut Budget) -> Result<usize, Undecided> {
         let mut steps = self.cursors.len() as u64;
         for cursor in &mut self.cursors {
             while let Some((_, rest)) = self.items.front(*cursor).filter(|it| it.0 < position) {
@@ -67,11 +63,7 @@ impl<'a> Columns<'a> {
 
     /// Whether no equation can win unless the current position is read: each one has a symbol
     /// there, or nothing else tells it from an equation above it that has.
-    pub(super) fn is_index(
-        &self,
-        position: PositionId,
-        budget: &mut Budget,
-    ) -> Result<bool, Undecided> {
+    fn is_index(&self, position: PositionId, budget: &mut Budget) -> Result<bool, Undecided> {
         let mut above = Vec::new();
         'rows: for (row, &item) in self.live.iter().enumerate() {
             if self.needs(row, position) {

@@ -22,7 +22,7 @@ pub(super) fn automaton(spec: &Spec, traversal: Traversal) -> Automaton {
     Automaton::of(&spec.program, spec.op("f"), traversal)
 }
 
-fn patterns(program: &Program, op: OpId) -> Vec<Pattern> {
+pub(super) fn patterns(program: &Program, op: OpId) -> Vec<Pattern> {
     program.equations_of(op).iter().map(|equation| Pattern::of(equation)).collect()
 }
 
