@@ -22,6 +22,7 @@ use rewright_terms::{Budget, Head, OpId, Program, Rule, Signature, SortKind, Ter
 pub use self::closure::{ClosedPattern, Closure, Entry, Row};
 pub use self::indices::Sequentiality;
 use self::items::Items;
+pub(crate) use self::items::has_fixed_head;
 pub use self::positions::{PositionId, Positions};
 
 /// The matcher of one operator. The states form a DAG: the first one reads the root, and every

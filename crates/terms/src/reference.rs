@@ -26,6 +26,18 @@ pub fn results(
     Interpreter { program, budget }.run(strategy, &strategies::Scope::default(), &term)
 }
 
+/// Whether an equation applies at the root of a canonical term whose arguments are normal forms.
+/// Its right side is not evaluated.
+pub fn applies(
+    program: &Program,
+    equation: &Rule,
+    term: &Term,
+    budget: &mut Budget,
+) -> Result<bool, Undecided> {
+    let guide = Guide::of_equation(&program.signature, equation);
+    Ok(!Interpreter { program, budget }.solve(equation, &guide, term, 1)?.is_empty())
+}
+
 struct Interpreter<'a, 'b> {
     program: &'a Program,
     budget: &'a mut Budget<'b>,
@@ -123,6 +135,17 @@ impl Interpreter<'_, '_> {
         term: &Term,
         wanted: usize,
     ) -> Result<Vec<Term>, Undecided> {
+        let found = self.solve(rule, guide, term, wanted)?;
+        found.into_iter().map(|found| self.right_side(rule, guide, found)).collect()
+    }
+
+    fn solve(
+        &mut self,
+        rule: &Rule,
+        guide: &Guide,
+        term: &Term,
+        wanted: usize,
+    ) -> Result<Vec<Match>, Undecided> {
         if !rule.is_executable() {
             return Ok(Vec::new());
         }
@@ -133,7 +156,7 @@ impl Interpreter<'_, '_> {
         {
             self.check(&mut attempt, &rule.conditions, found)?;
         }
-        attempt.found.into_iter().map(|found| self.right_side(rule, guide, found)).collect()
+        Ok(attempt.found)
     }
 
     /// Records each way in which a match meets the conditions.

@@ -269,7 +269,7 @@ pub(super) fn is_free(signature: &Signature, op: OpId) -> bool {
 }
 
 /// Whether every instance of a pattern has its head, in canonical form.
-fn has_fixed_head(signature: &Signature, pattern: &Term) -> bool {
+pub(crate) fn has_fixed_head(signature: &Signature, pattern: &Term) -> bool {
     let identity = |term: &Term| term.op().and_then(|op| signature.op(op).axioms.identity.as_ref());
     let is_variable = |term: &Term| matches!(term.head(), Head::Var(_) | Head::Context(_));
     if pattern.args().is_empty() {
