@@ -1,5 +1,9 @@
-//! Reference unification.
+//! Reference unification: syntactic, and modulo the axioms.
 
+mod diophantine;
+mod modulo;
+
+pub use modulo::{Unifier, unifiers};
 use rustc_hash::FxHashSet;
 
 use crate::{Substitution, Term, VarId};

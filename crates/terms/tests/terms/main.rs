@@ -2,3 +2,4 @@
 
 mod modulo;
 mod reference;
+mod unification;
