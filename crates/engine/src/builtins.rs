@@ -1,0 +1,132 @@
+//! Literals in the heap, and the strict built-ins on them.
+
+use rewright_terms::{Applied, Builtin, Head, IBig, Term};
+
+use crate::heap::{Heap, Space};
+use crate::symbols::Symbols;
+use crate::value::{Symbol, Value};
+use crate::{Halt, Machine};
+
+/// The result of a built-in, if it and the arguments are all single words.
+#[inline(always)]
+pub(crate) fn apply_to_words(builtin: Builtin, left: Value, right: Value) -> Option<Value> {
+    match builtin {
+        Builtin::Not => left.as_bool().map(|value| Value::bool(!value)),
+        Builtin::Neg => Value::small(-left.as_small()?),
+        _ => match apply_to_i64(builtin, left.as_small()?, right.as_small()?)? {
+            Outcome::Int(value) => Value::small(value),
+            Outcome::Bool(value) => Some(Value::bool(value)),
+        },
+    }
+}
+
+enum Outcome {
+    Int(i64),
+    Bool(bool),
+}
+
+#[inline(always)]
+fn apply_to_i64(builtin: Builtin, left: i64, right: i64) -> Option<Outcome> {
+    Some(match builtin {
+        Builtin::Add => Outcome::Int(left.checked_add(right)?),
+        Builtin::Sub => Outcome::Int(left.checked_sub(right)?),
+        Builtin::Mul => Outcome::Int(left.checked_mul(right)?),
+        Builtin::Div => Outcome::Int(left.checked_div(right)?),
+        Builtin::Rem => Outcome::Int(left.checked_rem(right)?),
+        Builtin::Lt => Outcome::Bool(left < right),
+        Builtin::Le => Outcome::Bool(left <= right),
+        Builtin::Gt => Outcome::Bool(left > right),
+        Builtin::Ge => Outcome::Bool(left >= right),
+        _ => return None,
+    })
+}
+
+impl Machine {
+    /// Applies a strict built-in. A unary one has `Value::NULL` on the right. No node moves.
+    pub fn apply_builtin(
+        &mut self,
+        builtin: Builtin,
+        left: Value,
+        right: Value,
+    ) -> Result<Value, Halt> {
+        if let Builtin::Eq | Builtin::Ne = builtin {
+            return Ok(Value::bool(self.are_equal(left, right) == (builtin == Builtin::Eq)));
+        }
+        if let Some(value) = apply_to_words(builtin, left, right) {
+            return Ok(value);
+        }
+        let args = &[left, right][..builtin.arity()];
+        if let &[left, right] = args
+            && let (Some(left), Some(right)) = (self.heap.as_i64(left), self.heap.as_i64(right))
+            && let Some(outcome) = apply_to_i64(builtin, left, right)
+        {
+            return match outcome {
+                Outcome::Int(value) => self.heap.int(Space::Moving, value),
+                Outcome::Bool(value) => Ok(Value::bool(value)),
+            };
+        }
+        let literals = args.iter().map(|&arg| Some(Term::new(self.heap.as_literal(arg)?, [])));
+        let applied = literals
+            .collect::<Option<Vec<_>>>()
+            .map_or(Applied::Stuck, |args| builtin.apply(&args));
+        match applied {
+            Applied::Value(result) => {
+                let size =
+                    |&arg: &Value| if arg.is_node() { self.heap.fields(arg).len() } else { 0 };
+                self.meter.burn_work(8 * args.iter().map(size).sum::<usize>());
+                match result.as_bool() {
+                    Some(value) => Ok(Value::bool(value)),
+                    None => self.heap.literal(Space::Moving, result.head()),
+                }
+            }
+            Applied::Stuck => self.heap.node(Space::Moving, Symbols::of_builtin(builtin), args),
+            Applied::TooLarge => Err(Halt::LiteralSize),
+        }
+    }
+
+    pub(crate) fn fixed_literal(&mut self, literal: &Head) -> Result<Value, Halt> {
+        self.heap.literal(Space::Fixed, literal)
+    }
+}
+
+/// An integer has one form: a word if it fits, else eight bytes if it fits, else as few as it needs.
+impl Heap {
+    pub fn literal(&mut self, space: Space, literal: &Head) -> Result<Value, Halt> {
+        match literal {
+            Head::Int(value) => match i64::try_from(value) {
+                Ok(value) => self.int(space, value),
+                Err(_) => self.raw(space, Symbol::BIG_INT, &value.to_le_bytes()),
+            },
+            Head::Str(text) => self.raw(space, Symbol::STRING, text.as_bytes()),
+            _ => unreachable!("only integers and strings are literals"),
+        }
+    }
+
+    fn int(&mut self, space: Space, value: i64) -> Result<Value, Halt> {
+        Value::small(value)
+            .map_or_else(|| self.raw(space, Symbol::BIG_INT, &value.to_le_bytes()), Ok)
+    }
+
+    fn as_i64(&self, value: Value) -> Option<i64> {
+        if !value.is_node() {
+            return value.as_small();
+        }
+        match (self.header(value).symbol(), self.fields(value)) {
+            (Symbol::BIG_INT, &[Value(8), low, high]) => {
+                Some(i64::from(high.0) << 32 | i64::from(low.0))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn as_literal(&self, value: Value) -> Option<Head> {
+        if !value.is_node() {
+            return value.as_small().map(|value| Head::Int(value.into()));
+        }
+        match self.header(value).symbol() {
+            Symbol::BIG_INT => Some(Head::Int(IBig::from_le_bytes(&self.bytes(value)))),
+            Symbol::STRING => Some(Head::Str(String::from_utf8_lossy(&self.bytes(value)).into())),
+            _ => None,
+        }
+    }
+}

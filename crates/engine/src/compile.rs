@@ -1,0 +1,181 @@
+//! Compiles the equations of an operator, through their automaton, to a [`Function`].
+
+mod conditions;
+mod expressions;
+mod known;
+mod patterns;
+mod states;
+
+use rewright_terms::{Head, OpId, Rule, Term, VarId, deep};
+
+use self::known::Known;
+use crate::form::{Block, BlockId, Exit, Function, Operand, Reg, SiteId, Step};
+use crate::machine::Site;
+use crate::native::TICK;
+use crate::routine::Routine;
+use crate::{Halt, Machine, Value};
+
+/// A term that takes more work than this is not compiled but walked, since the registers that its
+/// calls save could grow with the square of its size.
+const MAX_COMPILED_WORK: usize = 2000;
+/// A tick stands for this much work, which bounds what is allocated between two polls.
+const WORK_PER_TICK: usize = 32;
+
+pub(crate) fn compile_operator(machine: &mut Machine, op: OpId) -> Result<Function, Halt> {
+    let arity = machine.program.signature.op(op).arity();
+    let mut compiler = Compiler::new(machine, arity);
+    compiler.equations(op);
+    compiler.finish()
+}
+
+pub(crate) struct Compiler<'a> {
+    machine: &'a mut Machine,
+    function: Function,
+    /// The block that steps go to.
+    current: BlockId,
+    known: Known,
+    /// What the variables of the current rule stand for.
+    bindings: Vec<Option<Operand>>,
+    max_fuel: i64,
+    /// Why a term could not be put in the fixed space.
+    failure: Option<Halt>,
+}
+
+/// Where a rule goes when it does not apply.
+pub(crate) struct Failure {
+    block: BlockId,
+    /// How much was known at the first jump there, and so is known on every way there.
+    known: Option<usize>,
+}
+
+impl<'a> Compiler<'a> {
+    fn new(machine: &'a mut Machine, arity: usize) -> Compiler<'a> {
+        let mut compiler = Compiler {
+            machine,
+            function: Function { arity, registers: arity, blocks: Vec::new() },
+            current: BlockId(0),
+            known: Known::default(),
+            bindings: Vec::new(),
+            max_fuel: TICK,
+            failure: None,
+        };
+        compiler.block();
+        compiler
+    }
+
+    fn finish(mut self) -> Result<Function, Halt> {
+        self.function.finish(self.max_fuel, self.machine.options.collects_always);
+        self.failure.map_or(Ok(self.function), Err)
+    }
+
+    /// Checks the conditions of a rule whose left side has matched, and returns its right side.
+    fn apply(&mut self, rule: &Rule, site: Site, failure: &mut Failure) {
+        let site = self.machine.meter.add_site(site);
+        for condition in &rule.conditions {
+            self.burn(condition.terms().chain([&rule.left]), site, 0);
+            self.condition(condition, failure);
+        }
+        self.burn([&rule.left, &rule.right], site, 1);
+        self.return_term(&rule.right);
+    }
+
+    fn burn<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>, site: SiteId, rewrites: i64) {
+        let work: usize =
+            terms.into_iter().map(|term| self.work(term).min(MAX_COMPILED_WORK)).sum();
+        let fuel = (1 + work / WORK_PER_TICK) as i64 * TICK;
+        self.max_fuel = self.max_fuel.max(fuel);
+        self.step(Step::Burn { fuel: fuel + rewrites, site: Some(site) });
+    }
+
+    /// About how many words it takes to evaluate a term, apart from its calls. It is zero for data.
+    fn work(&self, term: &Term) -> usize {
+        let below: usize = deep(|| term.args().iter().map(|arg| self.work(arg)).sum());
+        let is_data = match term.head() {
+            Head::Op(op) => self.machine.is_inert(self.machine.symbols.of(*op)),
+            head => matches!(head, Head::Int(_) | Head::Str(_)),
+        };
+        if is_data && below == 0 { 0 } else { below + 1 + term.args().len() }
+    }
+
+    fn binding(&self, var: VarId) -> Operand {
+        self.bindings[var.index()].expect("an executable rule binds a variable before it uses it")
+    }
+
+    fn register(&mut self) -> Reg {
+        self.function.registers += 1;
+        Reg(self.function.registers as u32 - 1)
+    }
+
+    /// A new block. Until it is ended, it returns no term.
+    fn block(&mut self) -> BlockId {
+        let exit = Exit::Return(Operand::Fixed(Value::NULL));
+        self.function.blocks.push(Block { steps: Vec::new(), exit, is_cold: false });
+        BlockId(self.function.blocks.len() as u32 - 1)
+    }
+
+    fn cold_block(&mut self) -> BlockId {
+        let block = self.block();
+        self.function.blocks[block.index()].is_cold = true;
+        block
+    }
+
+    fn step(&mut self, step: Step) {
+        self.function.blocks[self.current.index()].steps.push(step);
+    }
+
+    /// Adds a step that sets a new register.
+    fn define(&mut self, step: impl FnOnce(Reg) -> Step) -> Operand {
+        let to = self.register();
+        self.step(step(to));
+        to.into()
+    }
+
+    fn in_register(&mut self, operand: Operand) -> Reg {
+        match operand {
+            Operand::Reg(reg) => reg,
+            Operand::Fixed(_) => {
+                let to = self.register();
+                self.step(Step::Move { to, from: operand });
+                to
+            }
+        }
+    }
+
+    fn end(&mut self, exit: Exit) {
+        self.function.blocks[self.current.index()].exit = exit;
+    }
+
+    /// Ends this block with an exit that leads to a new one, and goes on there.
+    fn branch(&mut self, exit: impl FnOnce(BlockId) -> Exit) {
+        let next = self.block();
+        self.end(exit(next));
+        self.current = next;
+    }
+
+    /// The block to jump to from here if the rule fails.
+    fn fail(&self, failure: &mut Failure) -> BlockId {
+        failure.known.get_or_insert(self.known.mark());
+        failure.block
+    }
+
+    /// Runs a routine that has one result and always succeeds.
+    fn compute(&mut self, routine: Routine, args: Vec<Operand>) -> Operand {
+        let saved = routine.evaluates().then(Vec::new);
+        let routine = self.machine.add_routine(routine);
+        let to = self.register();
+        self.branch(|then| Exit::Routine {
+            routine,
+            args,
+            results: vec![to],
+            saved,
+            then,
+            otherwise: None,
+        });
+        to.into()
+    }
+
+    fn fixed(&mut self, allocated: Result<Value, Halt>) -> Operand {
+        self.failure = self.failure.or(allocated.err());
+        Operand::Fixed(allocated.unwrap_or(Value::FALSE))
+    }
+}

@@ -1,0 +1,240 @@
+//! Right sides and the terms of conditions. Equal subterms are computed once.
+
+use rewright_terms::{Builtin, Head, Term, VarId, deep};
+use rustc_hash::FxHashMap;
+
+use super::{Compiler, MAX_COMPILED_WORK};
+use crate::form::{BlockId, Case, Exit, Operand, Reg, Step};
+use crate::heap::Space;
+use crate::instantiate::Mode;
+use crate::routine::Routine;
+use crate::value::{Symbol, Value};
+
+/// The register to set and the block to go on in, or none to return the value.
+type Destination = Option<(Reg, BlockId)>;
+
+/// For a subterm that occurs again where a lazy built-in may have skipped it: a register that
+/// holds its value or [`NOT_YET`], and whether an occurrence has been compiled.
+type Memos = FxHashMap<Term, (Reg, bool)>;
+
+/// A constant that no term has.
+const NOT_YET: Value = Value::constant(Symbol(0));
+
+impl Compiler<'_> {
+    pub(super) fn term(&mut self, term: &Term) -> Operand {
+        if self.work(term) > MAX_COMPILED_WORK {
+            return self.walk(term, Mode::Evaluate);
+        }
+        let mut memos = self.memos(term);
+        self.value(term, &mut memos)
+    }
+
+    pub(super) fn return_term(&mut self, term: &Term) {
+        if self.work(term) > MAX_COMPILED_WORK {
+            let value = self.walk(term, Mode::Evaluate);
+            return self.deliver(value, None);
+        }
+        let mut memos = self.memos(term);
+        self.finish_with(term, None, &mut memos);
+    }
+
+    fn memos(&mut self, term: &Term) -> Memos {
+        let is_lazy =
+            |term: &Term| matches!(term.head(), Head::Builtin(builtin) if builtin.is_lazy());
+        let mut memos = Memos::default();
+        if !term.subterms().any(is_lazy) {
+            return memos;
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        for subterm in term.subterms() {
+            let is_costly = is_lazy(subterm) || self.callee(subterm.head()).is_some();
+            if is_costly && !seen.insert(subterm) && !memos.contains_key(subterm) {
+                let to = self.register();
+                self.step(Step::Move { to, from: Operand::Fixed(NOT_YET) });
+                memos.insert(subterm.clone(), (to, false));
+            }
+        }
+        memos
+    }
+
+    fn value(&mut self, term: &Term, memos: &mut Memos) -> Operand {
+        let Some((to, is_compiled)) = memos.get_mut(term) else {
+            return self.fresh_value(term, memos);
+        };
+        let to = *to;
+        if !std::mem::replace(is_compiled, true) {
+            let from = self.fresh_value(term, memos);
+            self.step(Step::Move { to, from });
+            return from;
+        }
+        let (join, mark) = (self.block(), self.known.mark());
+        self.unless_computed(to, join);
+        let value = self.fresh_value(term, memos);
+        self.deliver(value, Some((to, join)));
+        self.known.forget_since(mark);
+        self.current = join;
+        to.into()
+    }
+
+    fn unless_computed(&mut self, memo: Reg, computed: BlockId) {
+        let cases = |block| vec![(Case::Word(NOT_YET), block)];
+        self.branch(|block| Exit::Switch { on: memo, cases: cases(block), default: computed });
+    }
+
+    fn fresh_value(&mut self, term: &Term, memos: &mut Memos) -> Operand {
+        match term.head() {
+            Head::Var(var) => self.binding(*var),
+            Head::Builtin(builtin) if builtin.is_lazy() => {
+                let (to, join) = (self.register(), self.block());
+                self.choose(*builtin, term, Some((to, join)), memos);
+                self.current = join;
+                to.into()
+            }
+            head => {
+                let args = self.values(term.args(), memos);
+                self.application(head, args)
+            }
+        }
+    }
+
+    fn values(&mut self, terms: &[Term], memos: &mut Memos) -> Vec<Operand> {
+        deep(|| terms.iter().map(|term| self.value(term, memos)).collect())
+    }
+
+    /// Ends the current block by sending the value of `term` on. Calls that return are tail calls.
+    fn finish_with(&mut self, term: &Term, destination: Destination, memos: &mut Memos) {
+        if let (None, Some(&(memo, true))) = (destination, memos.get(term)) {
+            let computed = self.block();
+            self.function.blocks[computed.index()].exit = Exit::Return(memo.into());
+            self.unless_computed(memo, computed);
+        }
+        let value = match (term.head(), self.callee(term.head())) {
+            _ if destination.is_some() => self.value(term, memos),
+            (Head::Builtin(builtin), _) if builtin.is_lazy() => {
+                return self.choose(*builtin, term, None, memos);
+            }
+            (head, Some(symbol)) => {
+                let key = (head.clone(), self.values(term.args(), memos));
+                match self.known.get(&key) {
+                    Some(value) => value,
+                    None => {
+                        return self.end(Exit::TailCall { function: symbol.into(), args: key.1 });
+                    }
+                }
+            }
+            _ => self.value(term, memos),
+        };
+        self.deliver(value, destination);
+    }
+
+    pub(super) fn deliver(&mut self, value: Operand, destination: Destination) {
+        let Some((to, join)) = destination else { return self.end(Exit::Return(value)) };
+        self.step(Step::Move { to, from: value });
+        self.end(Exit::Jump(join));
+    }
+
+    fn choose(
+        &mut self,
+        builtin: Builtin,
+        term: &Term,
+        destination: Destination,
+        memos: &mut Memos,
+    ) {
+        let test = deep(|| self.value(&term.args()[0], memos));
+        let (on, stuck) = (self.in_register(test), self.cold_block());
+        let branches = [true, false].map(|truth| (truth, self.block()));
+        let cases = branches.map(|(truth, block)| (Case::Word(Value::bool(truth)), block)).to_vec();
+        self.end(Exit::Switch { on, cases, default: stuck });
+        for (truth, block) in branches {
+            self.current = block;
+            let mark = self.known.mark();
+            match builtin.chosen_argument(truth) {
+                0 => self.deliver(Operand::Fixed(Value::bool(truth)), destination),
+                chosen => deep(|| self.finish_with(&term.args()[chosen], destination, memos)),
+            }
+            self.known.forget_since(mark);
+        }
+        self.current = stuck;
+        self.bindings.push(Some(test));
+        let test = Term::var(VarId(self.bindings.len() as u32 - 1));
+        let value = self.walk(&term.replace_at(&[0], test), Mode::Quote);
+        self.bindings.pop();
+        self.deliver(value, destination);
+    }
+
+    /// Leaves a term to the walker at run time.
+    fn walk(&mut self, term: &Term, mode: Mode) -> Operand {
+        let mut variables: Vec<VarId> = term.variables().collect();
+        variables.sort_unstable();
+        variables.dedup();
+        let args = variables.iter().map(|&var| self.binding(var)).collect();
+        self.compute(Routine::Instantiate { term: term.clone(), variables, mode }, args)
+    }
+
+    /// The symbol of an operator that must be called.
+    fn callee(&self, head: &Head) -> Option<Symbol> {
+        let Head::Op(op) = head else { return None };
+        Some(self.machine.symbols.of(*op))
+            .filter(|&symbol| self.machine.symbols.has_equations(symbol))
+    }
+
+    fn application(&mut self, head: &Head, args: Vec<Operand>) -> Operand {
+        let key = (head.clone(), args);
+        if let Some(value) = self.data(head, &key.1).or_else(|| self.known.get(&key)) {
+            return value;
+        }
+        let (args, saved) = (key.1.clone(), Vec::new());
+        let value = match (head, self.callee(head).map(Into::into)) {
+            (_, Some(function)) if args.is_empty() => {
+                self.define(|to| Step::Constant { to, function, saved })
+            }
+            (_, Some(function)) => self.define(|to| Step::Call { to, function, args, saved }),
+            (Head::Op(op), None) => self.construct(self.machine.symbols.of(*op), args),
+            (Head::Builtin(builtin @ (Builtin::Eq | Builtin::Ne)), _) => {
+                self.equality(args[0], args[1], *builtin == Builtin::Eq)
+            }
+            (&Head::Builtin(builtin), _) => {
+                let right = args.get(1).copied().unwrap_or(Operand::Fixed(Value::NULL));
+                self.define(|to| Step::Builtin { to, builtin, left: args[0], right })
+            }
+            _ => unreachable!("literals are data, and variables are bound"),
+        };
+        self.known.add(key, value)
+    }
+
+    /// Builds a term without trying its equations.
+    pub(super) fn construct(&mut self, symbol: Symbol, args: Vec<Operand>) -> Operand {
+        match (self.machine.symbols.ground(symbol), args.as_slice()) {
+            (_, []) => Operand::Fixed(self.machine.symbols.constant(symbol)),
+            (Some(ground), &[from]) => self.define(|to| Step::Raise { to, from, ground, symbol }),
+            _ => self.define(|to| Step::Build { to, symbol, args }),
+        }
+    }
+
+    /// A constant or literal, as it stands in a normal form.
+    pub(super) fn atom(&mut self, head: &Head) -> Operand {
+        let value = match head {
+            Head::Op(op) => Ok(self.machine.symbols.constant(self.machine.symbols.of(*op))),
+            literal => self.machine.fixed_literal(literal),
+        };
+        self.fixed(value)
+    }
+
+    /// The term, built once and for all, if it has no variable and nothing in it can be rewritten.
+    pub(super) fn data(&mut self, head: &Head, args: &[Operand]) -> Option<Operand> {
+        let symbol = match head {
+            Head::Int(_) | Head::Str(_) => return Some(self.atom(head)),
+            Head::Op(op) => self.machine.symbols.of(*op),
+            _ => return None,
+        };
+        let as_fixed = |arg: &Operand| match arg {
+            Operand::Fixed(value) => Some(*value),
+            Operand::Reg(_) => None,
+        };
+        let args: Vec<Value> = args.iter().map(as_fixed).collect::<Option<_>>()?;
+        self.machine.is_inert(symbol).then(|| {
+            let value = self.machine.construct(Space::Fixed, symbol, &args);
+            self.fixed(value)
+        })
+    }
+}

@@ -1,0 +1,152 @@
+//! Turns the states of an automaton into blocks.
+
+use rewright_automata::matching::{Action, Automaton, PositionId, StateId, Traversal};
+use rewright_terms::{EquationRef, Head, OpId, Term, deep};
+
+use super::patterns::Edge;
+use super::{Compiler, Failure};
+use crate::form::{BlockId, Exit, Operand, Reg, Step};
+use crate::machine::Site;
+use crate::native::TICK;
+
+struct States<'a> {
+    op: OpId,
+    automaton: &'a Automaton,
+    /// The register of each position.
+    registers: Vec<Reg>,
+    /// The blocks of the states that have several ways in. Any other state is compiled where it is
+    /// reached, and inherits what is known there: equations thus share equal conditions.
+    shared: Vec<Option<BlockId>>,
+    stuck: BlockId,
+}
+
+impl Compiler<'_> {
+    pub(super) fn equations(&mut self, op: OpId) {
+        let program = self.machine.program.clone();
+        let operator = program.signature.op(op);
+        let automaton = Automaton::of(&program, op, Traversal::Adaptive);
+        let mut registers: Vec<Reg> =
+            (0..automaton.positions.count()).map(|_| self.register()).collect();
+        for index in 0..operator.arity() as u32 {
+            if let Some(position) = automaton.positions.child(PositionId::ROOT, index) {
+                registers[position.index()] = Reg(index);
+            }
+        }
+        let mut entries = vec![0u32; automaton.states.len()];
+        for target in automaton.states.iter().flat_map(|state| state.action.targets()) {
+            entries[target.index()] += 1;
+        }
+        let shared = entries.iter().map(|&count| (count > 1).then(|| self.block())).collect();
+        let stuck = if operator.is_constructor { self.block() } else { self.cold_block() };
+        let states = States { op, automaton: &automaton, registers, shared, stuck };
+
+        self.state(&states, Automaton::START);
+        for (id, block) in (0..).zip(&states.shared) {
+            if let Some(block) = block {
+                self.current = *block;
+                self.state(&states, StateId(id));
+            }
+        }
+        self.current = stuck;
+        self.step(Step::Burn {
+            fuel: TICK * (1 + operator.arity() / super::WORK_PER_TICK) as i64,
+            site: None,
+        });
+        let args = (0..operator.arity() as u32).map(|index| Reg(index).into()).collect();
+        let term = self.construct(self.machine.symbols.of(op), args);
+        self.end(Exit::Return(term));
+    }
+
+    fn go_to(&mut self, states: &States, target: Option<StateId>) {
+        match target.map(|id| (id, states.shared[id.index()])) {
+            None => self.end(Exit::Jump(states.stuck)),
+            Some((_, Some(block))) => self.end(Exit::Jump(block)),
+            Some((id, None)) => deep(|| self.state(states, id)),
+        }
+    }
+
+    fn state(&mut self, states: &States, id: StateId) {
+        match &states.automaton.state(id).action {
+            Action::Read { position: PositionId::ROOT, edges, .. } => {
+                self.go_to(states, edges.first().map(|edge| edge.1));
+            }
+            Action::Read { position, edges, default } => {
+                self.read(states, *position, edges, *default)
+            }
+            Action::Accept { equation, otherwise } => self.accept(states, *equation, *otherwise),
+        }
+    }
+
+    fn read(
+        &mut self,
+        states: &States,
+        position: PositionId,
+        edges: &[(Head, StateId)],
+        default: Option<StateId>,
+    ) {
+        let child = |index| {
+            let child = states.automaton.positions.child(position, index as u32)?;
+            Some(states.registers[child.index()])
+        };
+        let branches: Vec<Edge> = edges
+            .iter()
+            .map(|(head, _)| Edge {
+                head,
+                children: (0..self.arity(head)).map(child).collect(),
+                block: self.block(),
+            })
+            .collect();
+        let default_block = default.map_or(states.stuck, |_| self.block());
+        self.switch(states.registers[position.index()], &branches, default_block);
+        for (branch, edge) in branches.iter().zip(edges) {
+            self.current = branch.block;
+            self.go_to(states, Some(edge.1));
+        }
+        if default.is_some() {
+            self.current = default_block;
+            self.go_to(states, default);
+        }
+    }
+
+    fn accept(&mut self, states: &States, index: u32, otherwise: Option<StateId>) {
+        let reference = EquationRef { op: states.op, index };
+        let equation = self.machine.program.equation(reference).clone();
+        if !equation.is_executable() {
+            return self.go_to(states, otherwise);
+        }
+        let mark = self.known.mark();
+        let mut failure = Failure { block: self.block(), known: None };
+        self.bindings = vec![None; equation.variables.len()];
+        self.bind_children(states, &equation.left, PositionId::ROOT, &mut failure);
+        self.apply(&equation, Site::Equation(reference), &mut failure);
+        if let Some(known) = failure.known {
+            self.known.forget_since(known);
+            self.current = failure.block;
+            self.go_to(states, otherwise);
+        }
+        self.known.forget_since(mark);
+    }
+
+    /// Binds the variables below a symbol that the automaton has read.
+    fn bind_children(
+        &mut self,
+        states: &States,
+        pattern: &Term,
+        position: PositionId,
+        failure: &mut Failure,
+    ) -> Vec<Operand> {
+        let bind = |(index, child): (u32, &Term)| {
+            let position = states.automaton.positions.child(position, index);
+            let position = position.expect("each position of a pattern has an id");
+            let subject = states.registers[position.index()];
+            match child.as_var() {
+                Some(var) => self.bind(var, subject.into(), failure),
+                None => {
+                    let children = deep(|| self.bind_children(states, child, position, failure));
+                    self.recognize(child.head(), children, subject.into())
+                }
+            }
+        };
+        (0..).zip(pattern.args()).map(bind).collect()
+    }
+}

@@ -1,0 +1,223 @@
+//! The compiled form: a graph of blocks over registers, for both the table and the native engine.
+//!
+//! Nodes move only while a call, a poll or an evaluating routine runs. Each of those lists the
+//! registers to keep on the stack meanwhile, so the collector sees exactly what is live.
+
+mod liveness;
+mod polls;
+
+use rewright_terms::Builtin;
+
+use crate::value::{Symbol, Value};
+
+/// The parameters are the first registers. Block 0 is the entry.
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub arity: usize,
+    pub registers: usize,
+    pub blocks: Vec<Block>,
+}
+
+/// The function of an operator has the number of its symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FunctionId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Reg(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BlockId(pub u32);
+
+/// An equation or rule, for reports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SiteId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct RoutineId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    Reg(Reg),
+    /// A value that never moves.
+    Fixed(Value),
+}
+
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub steps: Vec<Step>,
+    pub exit: Exit,
+    /// Ordinary runs do not come here.
+    pub is_cold: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    Move {
+        to: Reg,
+        from: Operand,
+    },
+    /// Loads the word at `offset` in a node.
+    Field {
+        to: Reg,
+        node: Reg,
+        offset: u32,
+    },
+    Build {
+        to: Reg,
+        symbol: Symbol,
+        args: Vec<Operand>,
+    },
+    /// Puts a storey on a tower, or builds a node where `from` is no tower on `ground`.
+    Raise {
+        to: Reg,
+        from: Operand,
+        ground: Value,
+        symbol: Symbol,
+    },
+    /// A strict built-in other than `==` and `!=`. A unary one has `Value::NULL` on the right.
+    Builtin {
+        to: Reg,
+        builtin: Builtin,
+        left: Operand,
+        right: Operand,
+    },
+    Call {
+        to: Reg,
+        function: FunctionId,
+        args: Vec<Operand>,
+        saved: Vec<Reg>,
+    },
+    /// Calls a function without parameters, unless its value is known from an earlier call.
+    Constant {
+        to: Reg,
+        function: FunctionId,
+        saved: Vec<Reg>,
+    },
+    /// Uses up fuel, as [`crate::native::TICK`] describes.
+    Burn {
+        fuel: i64,
+        site: Option<SiteId>,
+    },
+    /// Collects garbage and checks the limits if the fuel has run out. So does every function
+    /// when it is entered.
+    Poll {
+        saved: Vec<Reg>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub enum Exit {
+    Jump(BlockId),
+    Switch {
+        on: Reg,
+        cases: Vec<(Case, BlockId)>,
+        default: BlockId,
+    },
+    /// Takes a storey off, if `from` is a tower on `ground` that has one.
+    Lower {
+        to: Reg,
+        from: Reg,
+        ground: Value,
+        then: BlockId,
+        otherwise: BlockId,
+    },
+    /// Compares two terms.
+    IfEqual {
+        left: Operand,
+        right: Operand,
+        then: BlockId,
+        otherwise: BlockId,
+    },
+    /// Runs a routine of the runtime, which sets `results` if it succeeds. Only a routine that
+    /// evaluates has registers to save.
+    Routine {
+        routine: RoutineId,
+        args: Vec<Operand>,
+        results: Vec<Reg>,
+        saved: Option<Vec<Reg>>,
+        then: BlockId,
+        otherwise: Option<BlockId>,
+    },
+    Return(Operand),
+    TailCall {
+        function: FunctionId,
+        args: Vec<Operand>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Case {
+    /// This very word, which is no node.
+    Word(Value),
+    Node(Symbol),
+}
+
+impl Function {
+    /// Completes freshly built blocks: places polls, drops dead steps and fills in `saved`.
+    pub(crate) fn finish(&mut self, poll_fuel: i64, polls_always: bool) {
+        polls::place(self, poll_fuel, polls_always);
+        liveness::apply(self);
+    }
+
+    /// The reachable blocks, each before its successors unless they loop back, the first
+    /// successor of a block soonest.
+    pub fn order(&self) -> Vec<BlockId> {
+        let mut is_seen = vec![false; self.blocks.len()];
+        let mut order = Vec::with_capacity(self.blocks.len());
+        let mut pending = vec![(BlockId(0), false)];
+        while let Some((block, is_done)) = pending.pop() {
+            if is_done {
+                order.push(block);
+            } else if !std::mem::replace(&mut is_seen[block.index()], true) {
+                pending.push((block, true));
+                pending
+                    .extend(self.blocks[block.index()].exit.successors().map(|next| (next, false)));
+            }
+        }
+        order.reverse();
+        order
+    }
+}
+
+impl Exit {
+    pub fn successors(&self) -> impl Iterator<Item = BlockId> {
+        let (cases, first, last): (&[_], _, _) = match self {
+            Exit::Jump(next) => (&[], None, Some(*next)),
+            Exit::Switch { cases, default, .. } => (cases, None, Some(*default)),
+            Exit::Lower { then, otherwise, .. } | Exit::IfEqual { then, otherwise, .. } => {
+                (&[], Some(*then), Some(*otherwise))
+            }
+            Exit::Routine { then, otherwise, .. } => (&[], Some(*then), *otherwise),
+            Exit::Return(_) | Exit::TailCall { .. } => (&[], None, None),
+        };
+        cases.iter().map(|case| case.1).chain(first).chain(last)
+    }
+}
+
+impl From<Reg> for Operand {
+    fn from(reg: Reg) -> Operand {
+        Operand::Reg(reg)
+    }
+}
+
+impl From<Symbol> for FunctionId {
+    fn from(symbol: Symbol) -> FunctionId {
+        FunctionId(symbol.0)
+    }
+}
+
+impl FunctionId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl BlockId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl SiteId {
+    pub(crate) const NONE: SiteId = SiteId(u32::MAX);
+}

@@ -1,0 +1,115 @@
+//! The heap: immutable nodes, allocated by bumping an offset.
+//!
+//! A node points only to older nodes, which lie below it. The collector relies on that and keeps
+//! it so. Nodes move only in [`Heap::collect`], never during an allocation.
+
+mod collector;
+mod region;
+mod stack;
+
+pub(crate) use collector::Collector;
+pub(crate) use region::Region;
+pub(crate) use stack::Stack;
+
+use crate::Halt;
+use crate::value::{Header, Symbol, Value};
+
+/// Words past the limit. Compiled code allocates and pushes unchecked, and does so for less than
+/// this between two polls.
+pub(crate) const SLACK: usize = 8 << 20;
+/// A value holds an offset in 32 bits.
+const MAX_WORDS: usize = 1 << 30;
+/// Terms that compiled code refers to lie below this word. They never move.
+pub(crate) const FIXED_WORDS: usize = 16 << 20;
+
+pub(crate) struct Heap {
+    pub words: Region,
+    /// The first free word.
+    pub top: usize,
+    fixed_top: usize,
+}
+
+/// Where a node goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Space {
+    Moving,
+    /// For a node whose fields are fixed too.
+    Fixed,
+}
+
+impl Heap {
+    pub fn new(max_bytes: usize) -> Option<Heap> {
+        let least = FIXED_WORDS + 3 * SLACK;
+        let words = Region::reserve(least, (least + max_bytes / 2).min(MAX_WORDS))?;
+        // The first words are no node, so that `Value::NULL` is none.
+        let mut heap = Heap { words, top: FIXED_WORDS, fixed_top: crate::native::SCRATCH_WORDS };
+        heap.words.prefer_huge_pages(FIXED_WORDS + (1 << 17));
+        Some(heap)
+    }
+
+    pub fn used_bytes(&self) -> usize {
+        (self.top - FIXED_WORDS) * size_of::<Value>()
+    }
+
+    /// Whether compiled code may run on until the next poll.
+    pub fn has_slack(&self) -> bool {
+        self.top + 2 * SLACK <= self.words.len()
+    }
+
+    /// Allocates a node, and returns it with its fields, which the caller must all set.
+    #[inline]
+    pub fn reserve(
+        &mut self,
+        space: Space,
+        symbol: Symbol,
+        length: usize,
+    ) -> Result<(Value, &mut [Value]), Halt> {
+        let (top, limit) = match space {
+            Space::Moving => (&mut self.top, self.words.len() - SLACK),
+            Space::Fixed => (&mut self.fixed_top, FIXED_WORDS),
+        };
+        let (start, fields) = (*top, *top + Header::size(length));
+        if fields + length > limit {
+            return Err(Halt::Memory);
+        }
+        *top = fields + length;
+        self.words[fields - 1] = Value::from_index(length);
+        self.words[start] = Header::new(symbol, length).0;
+        Ok((Value::node_at(start), &mut self.words[fields..fields + length]))
+    }
+
+    #[inline]
+    pub fn node(&mut self, space: Space, symbol: Symbol, fields: &[Value]) -> Result<Value, Halt> {
+        let (node, slots) = self.reserve(space, symbol, fields.len())?;
+        slots.copy_from_slice(fields);
+        Ok(node)
+    }
+
+    /// Allocates a node that holds bytes instead of values.
+    pub fn raw(&mut self, space: Space, symbol: Symbol, bytes: &[u8]) -> Result<Value, Halt> {
+        let (node, slots) = self.reserve(space, symbol, 1 + bytes.len().div_ceil(4))?;
+        slots[0] = Value(bytes.len() as u32);
+        for (slot, chunk) in slots[1..].iter_mut().zip(bytes.chunks(4)) {
+            *slot = Value(chunk.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte)));
+        }
+        self.words[node.word()] = self.header(node).raw().0;
+        Ok(node)
+    }
+
+    #[inline]
+    pub fn header(&self, node: Value) -> Header {
+        Header(self.words[node.word()])
+    }
+
+    #[inline]
+    pub fn fields(&self, node: Value) -> &[Value] {
+        &self.words[Header::fields(&self.words, node.word())]
+    }
+
+    pub fn bytes(&self, node: Value) -> Vec<u8> {
+        let fields = self.fields(node);
+        let mut bytes: Vec<u8> = fields[1..].iter().flat_map(|word| word.0.to_le_bytes()).collect();
+        bytes.truncate(fields[0].0 as usize);
+        bytes
+    }
+}

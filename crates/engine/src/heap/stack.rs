@@ -1,0 +1,51 @@
+//! The values that pending calls still need. Every word on it is a root.
+
+use super::{Region, SLACK};
+use crate::Value;
+
+pub(crate) struct Stack {
+    pub words: Region,
+    /// The first free word.
+    pub top: usize,
+}
+
+impl Stack {
+    pub fn new(max_bytes: usize) -> Option<Stack> {
+        let least = 3 * SLACK;
+        let mut words =
+            Region::reserve(least, least + (max_bytes / size_of::<Value>()).min(1 << 32))?;
+        words.prefer_huge_pages(1 << 17);
+        Some(Stack { words, top: 0 })
+    }
+
+    pub fn used_bytes(&self) -> usize {
+        self.top * size_of::<Value>()
+    }
+
+    /// Whether compiled code may run on until the next poll.
+    pub fn has_slack(&self) -> bool {
+        self.top + 2 * SLACK <= self.words.len()
+    }
+
+    #[inline]
+    pub fn push(&mut self, value: Value) {
+        self.words[self.top] = value;
+        self.top += 1;
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Value {
+        self.top -= 1;
+        self.words[self.top]
+    }
+
+    /// Takes the last `count` values off, in the order in which they were pushed.
+    pub fn pop_many(&mut self, count: usize) -> &[Value] {
+        self.top -= count;
+        &self.words[self.top..self.top + count]
+    }
+
+    pub fn in_use(&mut self) -> &mut [Value] {
+        &mut self.words[..self.top]
+    }
+}

@@ -1,0 +1,131 @@
+//! Walks a source term to build or evaluate it: for queries, for the branches of a stuck `if`,
+//! and for right sides too large to compile.
+
+use rewright_terms::{Builtin, Head, Term, VarId};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::heap::Space;
+use crate::symbols::Symbols;
+use crate::{Halt, Machine, Value};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mode {
+    Evaluate,
+    /// Builds the term as it is written.
+    Quote,
+}
+
+enum Task<'a> {
+    Visit(&'a Term, Mode),
+    /// The arguments are on the stack.
+    Apply(&'a Term, Mode),
+    /// The first argument of a lazy built-in is on the stack.
+    Choose(&'a Term, Builtin),
+    /// The value of a call is on the stack.
+    Remember(&'a Term),
+}
+
+impl Machine {
+    /// The value of `term`, where the machine's `arguments` are those of the sorted `variables`.
+    pub(crate) fn instantiate(
+        &mut self,
+        term: &Term,
+        variables: &[VarId],
+        mode: Mode,
+    ) -> Result<Value, Halt> {
+        // The bindings, and then the values of the calls so far, wait where the collector sees them.
+        let base = self.held.len();
+        self.held.extend_from_slice(&self.arguments);
+        let mut calls: FxHashMap<&Term, usize> = FxHashMap::default();
+        let mut tasks = vec![Task::Visit(term, mode)];
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Visit(term, mode) => {
+                    let place = match term.head() {
+                        Head::Var(var) => {
+                            variables.binary_search(var).ok().map(|index| base + index)
+                        }
+                        _ if mode == Mode::Evaluate => calls.get(term).copied(),
+                        _ => None,
+                    };
+                    match (place, term.head()) {
+                        (Some(place), _) => self.stack.push(self.held[place]),
+                        (_, Head::Builtin(builtin))
+                            if builtin.is_lazy() && mode == Mode::Evaluate =>
+                        {
+                            tasks.extend([
+                                Task::Choose(term, *builtin),
+                                Task::Visit(&term.args()[0], mode),
+                            ]);
+                        }
+                        _ => {
+                            tasks.push(Task::Apply(term, mode));
+                            tasks
+                                .extend(term.args().iter().rev().map(|arg| Task::Visit(arg, mode)));
+                        }
+                    }
+                }
+                Task::Apply(term, mode) => {
+                    let (value, is_call) = self.apply_head(term, mode)?;
+                    self.stack.push(value);
+                    if is_call {
+                        tasks.push(Task::Remember(term));
+                    }
+                }
+                Task::Choose(term, builtin) => {
+                    let test = self.stack.words[self.stack.top - 1];
+                    match test.as_bool().map(|test| builtin.chosen_argument(test)) {
+                        Some(0) => {}
+                        Some(chosen) => {
+                            self.stack.pop();
+                            tasks.push(Task::Visit(&term.args()[chosen], Mode::Evaluate));
+                        }
+                        None => {
+                            tasks.push(Task::Apply(term, Mode::Quote));
+                            tasks.extend(
+                                term.args()[1..]
+                                    .iter()
+                                    .rev()
+                                    .map(|arg| Task::Visit(arg, Mode::Quote)),
+                            );
+                        }
+                    }
+                }
+                Task::Remember(term) => {
+                    calls.insert(term, self.held.len());
+                    self.held.push(self.stack.words[self.stack.top - 1]);
+                }
+            }
+        }
+        self.held.truncate(base);
+        Ok(self.stack.pop())
+    }
+
+    /// Applies the head of a term to the arguments on the stack, and tells whether that was a call.
+    fn apply_head(&mut self, term: &Term, mode: Mode) -> Result<(Value, bool), Halt> {
+        if mode == Mode::Evaluate {
+            self.meter.burn_work(1 + term.args().len());
+            self.arguments.clear();
+            self.poll_if_due()?;
+        }
+        let args: SmallVec<[Value; 8]> = self.stack.pop_many(term.args().len()).into();
+        let value = match *term.head() {
+            Head::Op(op) => {
+                let symbol = self.symbols.of(op);
+                if mode == Mode::Evaluate && self.symbols.has_equations(symbol) {
+                    return Ok((self.call_or_recall(symbol.into(), &args)?, true));
+                }
+                self.construct(Space::Moving, symbol, &args)
+            }
+            Head::Builtin(builtin) if mode == Mode::Evaluate => {
+                self.apply_builtin(builtin, args[0], args.get(1).copied().unwrap_or(Value::NULL))
+            }
+            Head::Builtin(builtin) => {
+                self.heap.node(Space::Moving, Symbols::of_builtin(builtin), &args)
+            }
+            ref literal => self.heap.literal(Space::Moving, literal),
+        };
+        Ok((value?, false))
+    }
+}

@@ -1,0 +1,86 @@
+//! What happens when the fuel runs out: collecting garbage and checking the limits.
+
+use rewright_terms::deep;
+
+use super::Machine;
+use crate::Halt;
+
+/// What a nested evaluation is taken to need of the thread's stack.
+const NESTED_BYTES: usize = 2048;
+
+impl Machine {
+    #[inline]
+    pub(crate) fn poll_if_due(&mut self) -> Result<(), Halt> {
+        if self.meter.fuel < 0 { self.poll() } else { Ok(()) }
+    }
+
+    /// Nodes may move.
+    #[cold]
+    pub fn poll(&mut self) -> Result<(), Halt> {
+        self.meter.grant(0);
+        if self.meter.is_ending() {
+            return self.meter.check_ending();
+        }
+        let has_memory = self.reclaim();
+        let steps = self.meter.is_past_step_limit().then_some(Halt::Steps);
+        let memory = (!has_memory).then_some(Halt::Memory);
+        if let Some(reason) = steps.or_else(|| self.meter.limits.interruption()).or(memory) {
+            self.meter.end(reason)?;
+        }
+        if !self.options.collects_always {
+            self.meter.refuel();
+        }
+        Ok(())
+    }
+
+    /// Collects if that is due, and tells whether the run is within its memory.
+    fn reclaim(&mut self) -> bool {
+        let limit = self.meter.limits.max_memory;
+        self.meter.note_memory(self.used_memory());
+        if self.collector.is_due(&self.heap) || self.options.collects_always {
+            self.collect(
+                self.options.collects_always && self.collector.collections.is_multiple_of(8),
+            );
+        }
+        if self.fits(limit) {
+            return true;
+        }
+        self.collect(true);
+        // With less room than this, the run would do little but collect.
+        self.fits(limit - limit / 8)
+    }
+
+    fn fits(&self, limit: usize) -> bool {
+        self.used_memory() <= limit && self.heap.has_slack() && self.stack.has_slack()
+    }
+
+    pub(super) fn used_memory(&self) -> usize {
+        self.heap.used_bytes()
+            + self.stack.used_bytes()
+            + size_of_val(&self.held[..])
+            + self.meter.other_memory
+    }
+
+    fn collect(&mut self, is_full: bool) {
+        self.collector.collect(&mut self.heap, is_full, &mut |visit| {
+            visit(self.stack.in_use());
+            visit(&mut self.arguments);
+            visit(&mut self.constants);
+            visit(&mut self.held);
+        });
+    }
+
+    /// Runs an evaluation from within a routine. Such nesting takes the thread's stack, which
+    /// grows as needed and counts towards the memory limit.
+    pub(crate) fn nested<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> T {
+        self.with_memory(NESTED_BYTES, |machine| deep(|| work(machine)))
+    }
+
+    /// Counts `bytes` towards the memory limit while `work` runs.
+    pub fn with_memory<T>(&mut self, bytes: usize, work: impl FnOnce(&mut Machine) -> T) -> T {
+        self.meter.other_memory += bytes;
+        let result = work(self);
+        self.meter.other_memory -= bytes;
+        result
+    }
+}

@@ -1,0 +1,98 @@
+//! The symbols of one program, and which of them form towers.
+
+use std::sync::Arc;
+
+use rewright_terms::{Builtin, OpId, Operator, Program, Signature};
+
+use crate::value::{Symbol, Value};
+
+pub(crate) struct Symbols {
+    signature: Arc<Signature>,
+    operators: Vec<Entry>,
+    towers: Vec<Family>,
+}
+
+struct Entry {
+    operator: Arc<Operator>,
+    has_equations: bool,
+    /// The family of towers whose ground or storey this is.
+    family: Option<u8>,
+}
+
+/// A constant and a unary operator on its sort, neither of which has equations.
+#[derive(Clone, Copy)]
+pub(crate) struct Family {
+    pub ground: Symbol,
+    pub storey: Symbol,
+}
+
+impl Symbols {
+    pub fn new(program: &Program) -> Symbols {
+        let entry = |operator: &Arc<Operator>| Entry {
+            operator: operator.clone(),
+            has_equations: !program.equations_of(operator.id).is_empty(),
+            family: None,
+        };
+        let mut symbols = Symbols {
+            signature: program.signature.clone(),
+            operators: program.signature.operators().map(entry).collect(),
+            towers: Vec::new(),
+        };
+        for sort in program.signature.sorts().filter(|sort| sort.id != rewright_terms::SortId::BOOL)
+        {
+            let find = |arguments: &[_]| {
+                let fitting =
+                    program.signature.operators_of(sort.id).filter(|op| op.arguments == arguments);
+                fitting.map(|op| symbols.of(op.id)).find(|&symbol| !symbols.has_equations(symbol))
+            };
+            if let (Some(ground), Some(storey)) = (find(&[]), find(&[sort.id]))
+                && symbols.towers.len() < Value::FAMILIES
+            {
+                for symbol in [ground, storey] {
+                    symbols.operators[rank(symbol)].family = Some(symbols.towers.len() as u8);
+                }
+                symbols.towers.push(Family { ground, storey });
+            }
+        }
+        symbols
+    }
+
+    /// One more than the last symbol.
+    pub fn count(&self) -> usize {
+        Symbol::FIRST_OPERATOR.index() + self.operators.len()
+    }
+
+    pub fn of(&self, op: OpId) -> Symbol {
+        Symbol(Symbol::FIRST_OPERATOR.0 + self.signature.rank(op) as u32)
+    }
+
+    pub fn of_builtin(builtin: Builtin) -> Symbol {
+        Symbol(builtin as u32)
+    }
+
+    pub fn operator(&self, symbol: Symbol) -> &Arc<Operator> {
+        &self.operators[rank(symbol)].operator
+    }
+
+    pub fn has_equations(&self, symbol: Symbol) -> bool {
+        self.operators[rank(symbol)].has_equations
+    }
+
+    /// The value of a constant that is a normal form.
+    pub fn constant(&self, symbol: Symbol) -> Value {
+        self.ground(symbol).unwrap_or(Value::constant(symbol))
+    }
+
+    /// The tower of height zero, if the symbol belongs to a family.
+    pub fn ground(&self, symbol: Symbol) -> Option<Value> {
+        self.operators[rank(symbol)].family.map(|family| Value::ground_of(family.into()))
+    }
+
+    pub fn family(&self, family: usize) -> Family {
+        self.towers[family]
+    }
+}
+
+fn rank(symbol: Symbol) -> usize {
+    symbol.index() - Symbol::FIRST_OPERATOR.index()
+}

@@ -1,0 +1,86 @@
+//! Reading terms out of the heap.
+
+use std::borrow::Cow;
+
+use rewright_terms::notation::{Shape, TermView};
+use rewright_terms::{Builtin, Head, Term};
+use rustc_hash::FxHashMap;
+
+use crate::{Machine, Value};
+
+/// The heap as `rewright_terms::notation::write_term` reads it.
+#[derive(Clone, Copy)]
+pub struct HeapView<'a>(&'a Machine);
+
+impl<'a> TermView<'a> for HeapView<'a> {
+    type Node = Value;
+
+    fn shape(&self, value: Value, args: &mut Vec<Value>) -> Shape<'a> {
+        let Machine { heap, symbols, .. } = self.0;
+        if let Some(symbol) = value.as_constant() {
+            return Shape::Operator(symbols.operator(symbol));
+        }
+        if let Some((family, height)) = value.as_tower() {
+            if height == 0 {
+                return Shape::Operator(symbols.operator(symbols.family(family).ground));
+            }
+            args.push(Value::ground_of(family));
+            let storey = symbols.operator(symbols.family(family).storey);
+            if !matches!(&*storey.name, "-" | "!") {
+                return Shape::Tower(storey, height.into());
+            }
+            // A prefix symbol is not written as a call.
+            args.pop();
+            args.push(Value(value.0 - Value::STOREY));
+            return Shape::Operator(storey);
+        }
+        match heap.as_literal(value) {
+            Some(Head::Int(value)) => return Shape::Int(Cow::Owned(value)),
+            Some(Head::Str(text)) => return Shape::Str(Cow::Owned(text.to_string())),
+            _ => {}
+        }
+        args.extend_from_slice(heap.fields(value));
+        let symbol = heap.header(value).symbol();
+        match Builtin::ALL.get(symbol.index()) {
+            Some(&builtin) => Shape::Builtin(builtin),
+            None => Shape::Operator(symbols.operator(symbol)),
+        }
+    }
+}
+
+impl Machine {
+    pub fn view(&self) -> HeapView<'_> {
+        HeapView(self)
+    }
+
+    /// Copies a term out of the heap, with its sharing. Gives up past `max_nodes` distinct nodes.
+    pub fn to_term(&self, root: Value, max_nodes: usize) -> Option<Term> {
+        let mut done: FxHashMap<Value, Term> = FxHashMap::default();
+        let (mut pending, mut args) = (vec![root], Vec::new());
+        while let Some(&value) = pending.last() {
+            args.clear();
+            let head = match self.view().shape(value, &mut args) {
+                Shape::Operator(operator) => Head::Op(operator.id),
+                Shape::Tower(operator, _) => {
+                    args[0] = Value(value.0 - Value::STOREY);
+                    Head::Op(operator.id)
+                }
+                Shape::Builtin(builtin) => Head::Builtin(builtin),
+                Shape::Int(value) => Head::Int(value.into_owned()),
+                Shape::Str(text) => Head::Str(text.into()),
+                Shape::Variable(_) => unreachable!("the heap holds ground terms"),
+            };
+            let before = pending.len();
+            pending.extend(args.iter().filter(|arg| !done.contains_key(arg)));
+            if pending.len() == before {
+                let term = Term::new(head, args.iter().map(|arg| done[arg].clone()));
+                done.entry(value).or_insert(term);
+                pending.pop();
+            }
+            if done.len().max(pending.len() / 4) > max_nodes {
+                return None;
+            }
+        }
+        done.remove(&root)
+    }
+}
