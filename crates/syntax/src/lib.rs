@@ -1,1 +1,33 @@
 //! A lossless parser for each dialect.
+//!
+//! One pass over the text gives two views of it: an [`ast::Module`], which is the same for every
+//! dialect and is all that lowering reads, and a rowan tree, which keeps every character.
+
+pub mod ast;
+mod dialect;
+pub mod encoding;
+mod lexer;
+mod lookalikes;
+mod parse;
+mod parser;
+mod problem;
+mod rec;
+mod rw;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+pub use dialect::{Conventions, Dialect};
+pub use parse::Parse;
+pub use problem::{Problem, Replacement, nearest, one_of, quoted};
+pub use rowan::{TextRange, TextSize};
+pub use tree::{SyntaxElement, SyntaxKind, SyntaxNode, SyntaxToken};
+
+/// The largest file that is read, in bytes.
+pub const MAX_FILE_BYTES: usize = 64 << 20;
+
+/// How deep brackets and conditionals may nest. An infix chain is not nesting.
+pub const MAX_NESTING: usize = 10_000;
+
+/// The most digits in an integer literal.
+pub const MAX_DIGITS: usize = 1_000_000;

@@ -1,0 +1,86 @@
+//! The dialects. Each is a lexer, a parser and a few conventions, in a module of its own.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use rewright_terms::notation::Notation;
+
+use crate::lexer::Token;
+use crate::parser::Parser;
+use crate::{one_of, rec, rw};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Dialect {
+    Rw,
+    Rec,
+}
+
+impl Dialect {
+    pub const ALL: &[Dialect] = &[Dialect::Rw, Dialect::Rec];
+
+    pub(crate) fn grammar(self) -> &'static Grammar {
+        match self {
+            Dialect::Rw => &rw::GRAMMAR,
+            Dialect::Rec => &rec::GRAMMAR,
+        }
+    }
+
+    pub fn conventions(self) -> &'static Conventions {
+        &self.grammar().conventions
+    }
+
+    /// As `--dialect` takes it.
+    pub fn name(self) -> &'static str {
+        self.conventions().name
+    }
+
+    /// How its terms are printed.
+    pub fn notation(self) -> Notation {
+        self.conventions().notation
+    }
+
+    /// The dialect that the extension picks, in any case.
+    pub fn of_path(path: &Path) -> Option<Dialect> {
+        let extension = path.extension()?;
+        Dialect::ALL.iter().copied().find(|dialect| {
+            let known = dialect.conventions().extensions;
+            known.iter().any(|known| extension.eq_ignore_ascii_case(known))
+        })
+    }
+}
+
+impl FromStr for Dialect {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Dialect, String> {
+        let all = Dialect::ALL.iter().copied();
+        let found = all.clone().find(|dialect| dialect.name().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| format!("expected {}", one_of(all.map(Dialect::name))))
+    }
+}
+
+/// All that the layers above need to know of a dialect.
+#[derive(Debug)]
+pub struct Conventions {
+    pub name: &'static str,
+    pub extensions: &'static [&'static str],
+    pub notation: Notation,
+    /// What opens and closes a comment. The second is empty if the line's end closes it.
+    pub comment: (&'static str, &'static str),
+    /// `Int`, `Bool`, `String` and their operators are in scope.
+    pub has_builtins: bool,
+    /// The files of a program share one namespace, variables included, so a library may use what
+    /// only its importer imports.
+    pub shares_namespace: bool,
+    /// A rule may use a variable that nothing binds.
+    pub allows_unbound_variables: bool,
+}
+
+pub(crate) struct Grammar {
+    pub(crate) conventions: Conventions,
+    pub(crate) lex: fn(&str) -> Vec<Token>,
+    /// Parses items up to the end of the text.
+    pub(crate) file: fn(&mut Parser),
+    /// Parses what a user asks to evaluate. It need not reach the end of the text.
+    pub(crate) query: fn(&mut Parser) -> crate::ast::Eval,
+}

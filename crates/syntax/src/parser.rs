@@ -1,0 +1,370 @@
+//! The cursor that every dialect's parser drives, and through which it builds the module.
+//!
+//! Only the first error of an item is reported, so a parser just carries on after one.
+
+use rewright_terms::deep;
+use rustc_hash::FxHashMap;
+
+use crate::ast::{Expr, ExprId, ExprKind, Ident, Item, ItemId, ItemKind, Module, Word};
+use crate::lexer::{Token, token_range};
+use crate::tree::Node;
+use crate::{MAX_NESTING, Problem, SyntaxKind, TextRange, TextSize, quoted};
+
+pub(crate) struct Parser<'t> {
+    source: &'t str,
+    tokens: &'t [Token],
+    spellings: &'t [(usize, String)],
+    /// The current token, which is not trivia.
+    index: usize,
+    current: &'t str,
+    /// The index after the last token that was consumed.
+    consumed: usize,
+    depth: usize,
+    is_item_broken: bool,
+    /// The lints that the item being parsed allows.
+    pub(crate) allows: Vec<Ident>,
+    pub(crate) module: Module,
+    words: FxHashMap<rewright_terms::Name, Word>,
+    /// Arguments that wait for their expression.
+    pending: Vec<ExprId>,
+    nodes: Vec<Node>,
+    problems: Vec<Problem>,
+}
+
+/// Where a node starts.
+#[derive(Clone, Copy)]
+pub(crate) struct Start {
+    token: usize,
+    pending: usize,
+    items: usize,
+}
+
+/// Looking at tokens and consuming them.
+impl<'t> Parser<'t> {
+    pub(crate) fn new(
+        source: &'t str,
+        tokens: &'t [Token],
+        spellings: &'t [(usize, String)],
+        problems: Vec<Problem>,
+    ) -> Parser<'t> {
+        let mut parser = Parser {
+            source,
+            tokens,
+            spellings,
+            index: 0,
+            current: "",
+            consumed: 0,
+            depth: 0,
+            is_item_broken: false,
+            allows: Vec::new(),
+            module: Module { words: vec!["".into()], ..Module::default() },
+            words: FxHashMap::default(),
+            pending: Vec::new(),
+            nodes: Vec::new(),
+            problems,
+        };
+        parser.move_to(0);
+        parser
+    }
+
+    pub(crate) fn finish(self) -> (Module, Vec<Node>, Vec<Problem>) {
+        (self.module, self.nodes, self.problems)
+    }
+
+    pub(crate) fn kind(&self) -> SyntaxKind {
+        self.tokens[self.index].kind
+    }
+
+    pub(crate) fn text(&self) -> &'t str {
+        self.current
+    }
+
+    pub(crate) fn range(&self) -> TextRange {
+        token_range(self.tokens, self.index)
+    }
+
+    /// The token `ahead` places after the current one.
+    pub(crate) fn peek(&self, ahead: usize) -> (SyntaxKind, &'t str) {
+        let next = |index: usize, _| self.past_trivia((index + 1).min(self.tokens.len() - 1));
+        let index = (0..ahead).fold(self.index, next);
+        (self.tokens[index].kind, self.text_of(index))
+    }
+
+    pub(crate) fn at(&self, text: &str) -> bool {
+        self.current == text
+    }
+
+    pub(crate) fn at_end(&self) -> bool {
+        self.kind() == SyntaxKind::End
+    }
+
+    pub(crate) fn at_line_start(&self) -> bool {
+        self.consumed == 0 || self.source[self.gap()].contains(['\n', '\r'])
+    }
+
+    /// The trivia between the last token and the current one.
+    pub(crate) fn gap(&self) -> TextRange {
+        TextRange::new(self.consumed_end(), self.range().start())
+    }
+
+    pub(crate) fn bump(&mut self) {
+        if !self.at_end() {
+            self.consumed = self.index + 1;
+            self.move_to(self.consumed);
+        }
+    }
+
+    pub(crate) fn eat(&mut self, text: &str) -> bool {
+        let is_there = self.at(text);
+        if is_there {
+            self.bump();
+        }
+        is_there
+    }
+
+    pub(crate) fn eat_kind(&mut self, kind: SyntaxKind) -> bool {
+        self.kind() == kind && self.eat(self.current)
+    }
+
+    pub(crate) fn expect(&mut self, text: &str) -> bool {
+        let is_there = self.eat(text);
+        if !is_there {
+            self.expected(&quoted(text));
+        }
+        is_there
+    }
+
+    fn move_to(&mut self, index: usize) {
+        self.index = self.past_trivia(index);
+        self.current = self.text_of(self.index);
+    }
+
+    fn past_trivia(&self, mut index: usize) -> usize {
+        while self.tokens[index].kind.is_trivia() {
+            index += 1;
+        }
+        index
+    }
+
+    fn text_of(&self, index: usize) -> &'t str {
+        match self.spellings.binary_search_by_key(&index, |&(index, _)| index) {
+            Ok(found) => &self.spellings[found].1,
+            Err(_) => &self.source[token_range(self.tokens, index)],
+        }
+    }
+
+    fn consumed_end(&self) -> TextSize {
+        token_range(self.tokens, self.consumed).start()
+    }
+}
+
+/// Errors and recovery.
+impl Parser<'_> {
+    /// Reports a problem that leaves the item whole.
+    pub(crate) fn note(&mut self, problem: Problem) {
+        self.problems.push(problem);
+    }
+
+    /// Breaks the item, and reports the problem if it is its first.
+    pub(crate) fn error(&mut self, problem: Problem) {
+        if !std::mem::replace(&mut self.is_item_broken, true) {
+            self.problems.push(problem);
+        }
+    }
+
+    pub(crate) fn is_item_broken(&self) -> bool {
+        self.is_item_broken
+    }
+
+    /// Reports "expected `what`, found …".
+    pub(crate) fn expected(&mut self, what: &str) {
+        if !self.is_item_broken {
+            self.error(self.expectation(what));
+        }
+    }
+
+    /// What is missing at the end of a line is reported there, not at the start of the next item.
+    pub(crate) fn expectation(&self, what: &str) -> Problem {
+        let last = token_range(self.tokens, self.consumed.saturating_sub(1));
+        let (range, found) = match self.kind() {
+            SyntaxKind::End => (last, "the end of the text".to_owned()),
+            SyntaxKind::LineEnd => (last, "the end of the line".to_owned()),
+            SyntaxKind::Keyword if self.consumed > 0 && self.at_line_start() => {
+                (last, format!("{} on the next line", quoted(self.current)))
+            }
+            SyntaxKind::Unknown => (self.range(), describe_unknown(self.current)),
+            _ => (self.range(), quoted(self.current)),
+        };
+        Problem::syntax(range, format!("expected {what}, found {found}"))
+    }
+
+    /// Skips tokens, and records the names among them so that their uses raise no more errors.
+    pub(crate) fn skip_until(&mut self, stop: impl Fn(&Parser) -> bool) {
+        let start = self.start();
+        let mut words = Vec::new();
+        while !self.at_end() && !stop(self) {
+            match self.kind() {
+                SyntaxKind::Name | SyntaxKind::Number | SyntaxKind::Operator => {
+                    words.push(self.word(self.current));
+                }
+                SyntaxKind::QuotedName => {
+                    words.push(self.word(self.current.trim_matches(['`', '|'])))
+                }
+                _ => {}
+            }
+            self.bump();
+        }
+        if self.index > start.token {
+            self.node(start, SyntaxKind::Skipped);
+            let range = self.range_from(start);
+            self.push_item(ItemKind::Skipped(words), range).is_broken = true;
+        }
+    }
+
+    /// Parses one level deeper, on a stack that grows. Past the limit it gives a missing term.
+    pub(crate) fn nested(&mut self, parse: impl FnOnce(&mut Self) -> ExprId) -> ExprId {
+        const LEVELS_PER_STACK_CHECK: usize = 8;
+        if self.depth >= MAX_NESTING {
+            let message = format!("terms nest more than {MAX_NESTING} deep here");
+            self.error(Problem::new("limit", self.range(), message));
+            return self.missing("a term");
+        }
+        self.depth += 1;
+        let expr = if self.depth % LEVELS_PER_STACK_CHECK == 1 {
+            deep(|| parse(self))
+        } else {
+            parse(self)
+        };
+        self.depth -= 1;
+        expr
+    }
+}
+
+fn describe_unknown(text: &str) -> String {
+    match text.chars().next() {
+        Some(c) if c.is_control() => format!("the control character U+{:04X}", c as u32),
+        Some(c) if !c.is_ascii() => format!("{} (U+{:04X})", quoted(text), c as u32),
+        _ => quoted(text),
+    }
+}
+
+/// Building the tree and the module.
+impl Parser<'_> {
+    pub(crate) fn start(&self) -> Start {
+        Start { token: self.index, pending: self.pending.len(), items: self.module.items.len() }
+    }
+
+    /// The text consumed since `start`.
+    pub(crate) fn range_from(&self, start: Start) -> TextRange {
+        let end = self.consumed_end();
+        TextRange::new(token_range(self.tokens, start.token).start().min(end), end)
+    }
+
+    /// Makes a node of the tree from the tokens consumed since `start`, if there are any.
+    pub(crate) fn node(&mut self, start: Start, kind: SyntaxKind) {
+        if self.consumed > start.token {
+            self.nodes.push(Node { kind, first: start.token as u32, end: self.consumed as u32 });
+        }
+    }
+
+    pub(crate) fn word(&mut self, text: &str) -> Word {
+        if let Some(&word) = self.words.get(text) {
+            return word;
+        }
+        let word = Word(self.module.words.len() as u32);
+        self.module.words.push(text.into());
+        self.words.insert(self.module[word].clone(), word);
+        word
+    }
+
+    /// Consumes the current token, which stands for `name`.
+    pub(crate) fn ident_as(&mut self, name: &str) -> Ident {
+        let ident = Ident { word: self.word(name), range: self.range() };
+        self.bump();
+        ident
+    }
+
+    /// Consumes the current token as a name.
+    pub(crate) fn ident(&mut self) -> Ident {
+        self.ident_as(self.current)
+    }
+
+    /// Reports that `what` is missing, and stands in for it.
+    pub(crate) fn missing_ident(&mut self, what: &str) -> Ident {
+        self.expected(what);
+        Ident { word: Word::NONE, range: self.gap() }
+    }
+
+    pub(crate) fn missing(&mut self, what: &str) -> ExprId {
+        let head = self.missing_ident(what);
+        self.expr_of(ExprKind::Missing, head, head.range, &[])
+    }
+
+    /// Holds an argument for the [`Parser::expr`] whose start came before.
+    pub(crate) fn push_argument(&mut self, argument: ExprId) {
+        self.pending.push(argument);
+    }
+
+    /// An expression of the text consumed, and the arguments pushed, since `start`.
+    pub(crate) fn expr(&mut self, start: Start, kind: ExprKind, head: Ident) -> ExprId {
+        let mut pending = std::mem::take(&mut self.pending);
+        let expr = self.expr_of(kind, head, self.range_from(start), &pending[start.pending..]);
+        pending.truncate(start.pending);
+        self.pending = pending;
+        expr
+    }
+
+    pub(crate) fn expr_of(
+        &mut self,
+        kind: ExprKind,
+        head: Ident,
+        range: TextRange,
+        arguments: &[ExprId],
+    ) -> ExprId {
+        let module = &mut self.module;
+        // A missing last argument lies in the gap after the last token.
+        let range = arguments.last().map_or(range, |&last| range.cover(module[last].range));
+        let first_argument = module.arguments.len() as u32;
+        module.arguments.extend_from_slice(arguments);
+        let argument_count = arguments.len() as u32;
+        module.exprs.push(Expr { kind, head, range, first_argument, argument_count });
+        ExprId(module.exprs.len() as u32 - 1)
+    }
+
+    pub(crate) fn start_item(&mut self) -> Start {
+        self.is_item_broken = false;
+        self.start()
+    }
+
+    /// Ends an item, which may declare several things.
+    pub(crate) fn finish_item(&mut self, start: Start, kinds: impl IntoIterator<Item = ItemKind>) {
+        self.node(start, SyntaxKind::Item);
+        let (range, allows) = (self.range_from(start), std::mem::take(&mut self.allows));
+        for kind in kinds {
+            self.push_item(kind, range).allows.clone_from(&allows);
+        }
+    }
+
+    /// Ends an item that is the parent of all those since `start`. They have no children.
+    pub(crate) fn finish_parent(&mut self, start: Start, kind: ItemKind, is_broken: bool) {
+        self.is_item_broken = is_broken;
+        self.finish_item(start, [kind]);
+        let items = &mut self.module.items[start.items..];
+        items.rotate_right(1);
+        for child in &mut items[1..] {
+            child.parent = Some(ItemId(start.items as u32));
+        }
+    }
+
+    /// Adds an item without a node of the tree, such as one that the dialect implies.
+    pub(crate) fn push_item(&mut self, kind: ItemKind, range: TextRange) -> &mut Item {
+        let is_broken = self.is_item_broken;
+        self.module.items.push_mut(Item {
+            kind,
+            range,
+            parent: None,
+            allows: Vec::new(),
+            is_broken,
+        })
+    }
+}
