@@ -36,7 +36,7 @@ pub(crate) struct Compiler<'a> {
     known: Known,
     /// What the variables of the current rule stand for.
     bindings: Vec<Option<Operand>>,
-    max_fuel: i64,
+
     /// Why a term could not be put in the fixed space.
     failure: Option<Halt>,
 }
@@ -51,12 +51,13 @@ pub(crate) struct Failure {
 impl<'a> Compiler<'a> {
     fn new(machine: &'a mut Machine, arity: usize) -> Compiler<'a> {
         let mut compiler = Compiler {
+            function: Function::new(arity, machine.options.collects_always),
             machine,
-            function: Function { arity, registers: arity, blocks: Vec::new() },
+
             current: BlockId(0),
             known: Known::default(),
             bindings: Vec::new(),
-            max_fuel: TICK,
+
             failure: None,
         };
         compiler.block();
@@ -64,7 +65,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn finish(mut self) -> Result<Function, Halt> {
-        self.function.finish(self.max_fuel, self.machine.options.collects_always);
+        self.function.finish();
         self.failure.map_or(Ok(self.function), Err)
     }
 
@@ -83,7 +84,7 @@ impl<'a> Compiler<'a> {
         let work: usize =
             terms.into_iter().map(|term| self.work(term).min(MAX_COMPILED_WORK)).sum();
         let fuel = (1 + work / WORK_PER_TICK) as i64 * TICK;
-        self.max_fuel = self.max_fuel.max(fuel);
+        self.function.poll_fuel = self.function.poll_fuel.max(fuel);
         self.step(Step::Burn { fuel: fuel + rewrites, site: Some(site) });
     }
 

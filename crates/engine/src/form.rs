@@ -3,6 +3,7 @@
 //! Nodes move only while a call, a poll or an evaluating routine runs. Each of those lists the
 //! registers to keep on the stack meanwhile, so the collector sees exactly what is live.
 
+mod access;
 mod liveness;
 mod polls;
 
@@ -16,6 +17,10 @@ pub struct Function {
     pub arity: usize,
     pub registers: usize,
     pub blocks: Vec<Block>,
+    /// What a poll on the way out burns: enough for the largest right side.
+    pub poll_fuel: i64,
+    /// For tests: a poll follows every allocation.
+    pub polls_always: bool,
 }
 
 /// The function of an operator has the number of its symbol.
@@ -153,9 +158,14 @@ pub enum Case {
 }
 
 impl Function {
-    /// Completes freshly built blocks: places polls, drops dead steps and fills in `saved`.
-    pub(crate) fn finish(&mut self, poll_fuel: i64, polls_always: bool) {
-        polls::place(self, poll_fuel, polls_always);
+    pub(crate) fn new(arity: usize, polls_always: bool) -> Function {
+        let poll_fuel = crate::native::TICK;
+        Function { arity, registers: arity, blocks: Vec::new(), poll_fuel, polls_always }
+    }
+
+    /// Completes new or changed blocks: places polls, drops dead steps and fills in `saved`.
+    pub fn finish(&mut self) {
+        polls::place(self);
         liveness::apply(self);
     }
 

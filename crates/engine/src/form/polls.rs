@@ -11,7 +11,8 @@ enum Phase {
     AllocatedSinceResumed,
 }
 
-pub(super) fn place(function: &mut Function, fuel: i64, after_each_allocation: bool) {
+pub(super) fn place(function: &mut Function) {
+    let fuel = function.poll_fuel;
     let poll = || Step::Poll { saved: Vec::new() };
     let mut phases = vec![Phase::Entered; function.blocks.len()];
     for id in function.order() {
@@ -20,11 +21,13 @@ pub(super) fn place(function: &mut Function, fuel: i64, after_each_allocation: b
         for step in &block.steps {
             if matches!(step, Step::Call { .. } | Step::Constant { .. }) {
                 phase = Phase::Resumed;
+            } else if matches!(step, Step::Poll { .. }) {
+                phase = phase.min(Phase::Resumed);
             } else if allocates(step) && phase == Phase::Resumed {
                 phase = Phase::AllocatedSinceResumed;
             }
         }
-        if after_each_allocation {
+        if function.polls_always {
             let with_poll = |step: Step| {
                 let after = allocates(&step).then(poll);
                 std::iter::once(step).chain(after)

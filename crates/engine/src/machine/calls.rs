@@ -145,6 +145,11 @@ impl Machine {
         }
     }
 
+    /// Whether a function has been called, or must be taken to be about to.
+    pub fn is_in_use(&self, function: FunctionId) -> bool {
+        self.options.compiles_at_once || self.functions.compiled[function.index()].is_some()
+    }
+
     /// The compiled form of a function.
     pub fn form(&mut self, function: FunctionId) -> Result<Rc<Function>, Halt> {
         if let Some(compiled) = &self.functions.compiled[function.index()] {
@@ -157,7 +162,8 @@ impl Machine {
     }
 
     fn install(&mut self, function: FunctionId, form: Rc<Function>) {
-        let countdown = match self.options.compiles_at_once {
+        // A constant mostly runs once, so its code would never pay.
+        let countdown = match self.options.compiles_at_once && form.arity > 0 {
             true => 0,
             false => {
                 BASE_CALLS.saturating_add(CALLS_PER_BLOCK.saturating_mul(form.blocks.len() as u32))
