@@ -1,1 +1,36 @@
 //! Files, imports, names, sorts and lowering, as incremental queries.
+//!
+//! Two families of queries come out of a [`File`]. [`program`] and its parts hold no text offset,
+//! so an analysis that reads only them is not rerun when text moves. [`source`] and the functions
+//! beside it tie those parts back to the text, in the same way for every dialect.
+
+mod configuration;
+mod database;
+mod declarations;
+mod file;
+mod import_graph;
+mod lower;
+mod problems;
+mod program;
+mod scope;
+mod sites;
+mod source;
+#[cfg(test)]
+mod tests;
+
+pub use ::line_index::{LineCol, LineIndex, WideEncoding, WideLineCol};
+pub use configuration::{CONFIG_NAME, Config, Level, Settings, config, config_file, settings};
+pub use database::{Database, Db, Loader, NoFiles};
+pub use declarations::{Declaration, DeclarationKind, Symbol};
+pub use file::{File, FilePosition, FileRange, Unreadable, dialect, line_index, parse};
+pub use import_graph::{closure, context, imports};
+pub use lower::{combinators, lower_query, lower_term};
+pub use problems::{Fault, faults};
+pub use program::{
+    LeftSide, definition, is_damaged, is_sound, left_sides, operators_in, program,
+    reachable_program, signature,
+};
+pub use rewright_syntax::{Dialect, TextRange, TextSize, ast};
+pub use scope::{Scope, scope};
+pub use sites::{Site, declaration_sites, equation_at, equation_site, member_site, rule_site};
+pub use source::{Meaning, Occurrence, Source, source};

@@ -1,0 +1,160 @@
+//! `rewright.toml`. The nearest one above a file applies to it.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use globset::{GlobBuilder, GlobMatcher};
+use rewright_syntax::{Dialect, Problem, TextRange, TextSize};
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::file::unreadable;
+use crate::{Db, File, Unreadable};
+
+pub const CONFIG_NAME: &str = "rewright.toml";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Level {
+    #[serde(alias = "off")]
+    Allow,
+    Hint,
+    #[serde(alias = "warn")]
+    Warning,
+    #[serde(alias = "deny")]
+    Error,
+}
+
+/// What the configuration says of one file.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Settings {
+    pub levels: BTreeMap<String, Level>,
+    pub dialect: Option<Dialect>,
+}
+
+/// The top of the file, or one of its `[[files]]`.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+struct Table {
+    paths: Vec<Spanned<String>>,
+    dialect: Option<Spanned<String>>,
+    lints: BTreeMap<Spanned<String>, Level>,
+    files: Vec<Spanned<Table>>,
+}
+
+impl Settings {
+    fn apply(&mut self, table: &Table) {
+        self.levels
+            .extend(table.lints.iter().map(|(lint, &level)| (lint.get_ref().clone(), level)));
+        let dialect = table.dialect.as_ref().and_then(|name| name.get_ref().parse().ok());
+        self.dialect = dialect.or(self.dialect);
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Config {
+    top: Table,
+    /// The paths of each of the top table's `files`.
+    globs: Vec<Vec<GlobMatcher>>,
+    pub problems: Vec<Problem>,
+}
+
+#[salsa::tracked]
+pub fn settings(db: &dyn Db, file: File) -> Settings {
+    let mut settings = Settings::default();
+    let Some(config_file) = config_file(db, file) else { return settings };
+    let config = config(db, config_file);
+    let path = file.path(db).strip_prefix(config_file.folder(db)).unwrap_or(file.path(db));
+    settings.apply(&config.top);
+    for (table, globs) in config.top.files.iter().zip(&config.globs) {
+        if path.ancestors().any(|path| globs.iter().any(|glob| glob.is_match(path))) {
+            settings.apply(table.get_ref());
+        }
+    }
+    settings
+}
+
+#[salsa::tracked(returns(copy))]
+pub fn config_file(db: &dyn Db, file: File) -> Option<File> {
+    let mut candidates =
+        file.folder(db).ancestors().map(|folder| db.file(&folder.join(CONFIG_NAME)));
+    candidates.find(|&candidate| *unreadable(db, candidate) != Some(Unreadable::Missing))
+}
+
+/// Reads `file` as a configuration. One that is not well-formed sets nothing.
+#[salsa::tracked(no_eq)]
+pub fn config(db: &dyn Db, file: File) -> Config {
+    let parsed = match file.contents(db) {
+        Ok(text) => parse_table(text),
+        Err(reason) => Err(problem(0..0, format!("cannot read this file: {reason}"))),
+    };
+    match parsed {
+        Ok(top) => Config::of(top),
+        Err(problem) => Config { problems: vec![problem], ..Config::default() },
+    }
+}
+
+fn parse_table(text: &str) -> Result<Table, Problem> {
+    // Plain spaces take the bytes of each non-breaking one, so that offsets hold.
+    toml::from_str(&text.replace('\u{a0}', "  ")).map_err(|error| {
+        let span = error.span().unwrap_or_default();
+        let span = text.floor_char_boundary(span.start)..text.ceil_char_boundary(span.end);
+        let line_start = text[..span.start].rfind('\n').map_or(0, |at| at + 1);
+        let line = text[line_start..].lines().next().unwrap_or("");
+        let plain = line.replace(['“', '”', '‘', '’'], "\"");
+        if plain == line {
+            return problem(span, error.message().to_owned());
+        }
+        let message = "expected straight quotes, found curly ones".to_owned();
+        problem(line_start..line_start + line.len(), message).replacing(&plain, true)
+    })
+}
+
+impl Config {
+    fn of(top: Table) -> Config {
+        let mut problems = Vec::new();
+        if let Some(span) = top.paths.first().or(top.dialect.as_ref()).map(Spanned::span) {
+            problems.push(problem(span, "expected this under `[[files]]`".to_owned()));
+        }
+        let globs = top.files.iter().map(|table| check_files(table, &mut problems)).collect();
+        Config { top: Table { dialect: None, ..top }, globs, problems }
+    }
+
+    /// Each lint that is given a level, with the place of its name.
+    pub fn lints(&self) -> impl Iterator<Item = (&str, Level, TextRange)> {
+        let tables = std::iter::once(&self.top).chain(self.top.files.iter().map(Spanned::get_ref));
+        let levels = tables.flat_map(|table| &table.lints);
+        levels.map(|(name, &level)| (name.get_ref().as_str(), level, text_range(name.span())))
+    }
+}
+
+fn check_files(spanned: &Spanned<Table>, problems: &mut Vec<Problem>) -> Vec<GlobMatcher> {
+    let table = spanned.get_ref();
+    if table.paths.is_empty() || !table.files.is_empty() {
+        let message = "expected `paths = [\"GLOB\"]` in this table, and no `files`";
+        problems.push(problem(spanned.span(), message.to_owned()));
+    }
+    if let Some(name) = &table.dialect {
+        problems.extend(name.get_ref().parse::<Dialect>().err().map(|it| problem(name.span(), it)));
+    }
+    let compile = |path: &Spanned<String>| {
+        // As in `.gitignore`, a pattern with no slash but a last one applies in every folder.
+        let pattern = path.get_ref().trim_end_matches('/');
+        let anywhere = if pattern.contains('/') { "" } else { "**/" };
+        let pattern =
+            format!("{anywhere}{}", pattern.trim_start_matches("./").trim_start_matches('/'));
+        let glob = GlobBuilder::new(&pattern).literal_separator(true).build();
+        let glob =
+            glob.map_err(|error| problems.push(problem(path.span(), error.kind().to_string())));
+        Some(glob.ok()?.compile_matcher())
+    };
+    table.paths.iter().filter_map(compile).collect()
+}
+
+fn problem(span: Range<usize>, message: String) -> Problem {
+    Problem::new("config", text_range(span), message)
+}
+
+fn text_range(span: Range<usize>) -> TextRange {
+    TextRange::new(TextSize::new(span.start as u32), TextSize::new(span.end as u32))
+}

@@ -1,0 +1,132 @@
+//! Which files make up a program, and in whose scope each is lowered.
+//!
+//! The graph is walked with loops, so neither a cycle nor a long chain troubles salsa.
+
+use std::path::Path;
+
+use rewright_syntax::ast::{Ident, ItemKind, Module};
+use rewright_terms::Name;
+use rustc_hash::FxHashSet;
+
+use crate::file::unreadable;
+use crate::scope::scope_of;
+use crate::{Db, DeclarationKind, Dialect, File, Unreadable, dialect, parse};
+
+/// The files that `file` imports itself, in order, whether or not they can be read.
+#[salsa::tracked(returns(deref))]
+pub fn imports(db: &dyn Db, file: File) -> Vec<File> {
+    let module = &parse(db, file).module;
+    let paths = module.items.iter().filter_map(|item| match item.kind {
+        ItemKind::Import(path) if !path.is_missing() => Some(path),
+        _ => None,
+    });
+    paths.map(|path| imported(db, file, module.name(path))).collect()
+}
+
+pub(crate) fn imported(db: &dyn Db, importer: File, path: &str) -> File {
+    let folder = importer.folder(db);
+    let file = db.file(&folder.join(path));
+    // REC names a module, not a path, so the case of the file's name is not the user's choice.
+    if shares_namespace(db, importer) && *unreadable(db, file) == Some(Unreadable::Missing) {
+        let is_named =
+            |entry: &Path| entry.file_name().is_some_and(|it| it.eq_ignore_ascii_case(path));
+        return db.entries(folder).iter().find(|it| is_named(it)).map_or(file, |it| db.file(it));
+    }
+    file
+}
+
+/// `file` and all that it imports, each after what it imports.
+#[salsa::tracked(returns(deref))]
+pub fn closure(db: &dyn Db, file: File) -> Vec<File> {
+    let mut files = Vec::new();
+    let mut seen = FxHashSet::from_iter([file]);
+    let mut path = vec![(file, imports(db, file).iter())];
+    while let Some((importer, pending)) = path.last_mut() {
+        match pending.next() {
+            Some(&next) if seen.insert(next) => path.push((next, imports(db, next).iter())),
+            Some(_) => {}
+            None => {
+                files.push(*importer);
+                path.pop();
+            }
+        }
+    }
+    files
+}
+
+/// The file whose program `file` is checked in. That is the file itself, unless it is a library
+/// that does not import what it uses: then it is the neighbour that imports it and supplies most.
+#[salsa::tracked(returns(copy))]
+pub fn context(db: &dyn Db, file: File) -> File {
+    if !needs_context(db, file) {
+        return file;
+    }
+    let is_alike = |path: &Path| Dialect::of_path(path) == Some(dialect(db, file));
+    let neighbours = db.entries(file.folder(db)).iter().filter(|path| is_alike(path));
+    let importers =
+        neighbours.map(|path| db.file(path)).filter(|&it| closure(db, it).contains(&file));
+    let rank = |&root: &File| {
+        (
+            unknown_names(db, file, root),
+            root != file,
+            needs_context(db, root),
+            closure(db, root).len(),
+        )
+    };
+    importers.min_by_key(rank).unwrap_or(file)
+}
+
+/// Each file of the program of `root`, with the file in whose scope it is lowered.
+///
+/// That is the file itself where possible, so that all programs share one lowering of it.
+#[salsa::tracked(returns(deref))]
+pub(crate) fn members(db: &dyn Db, root: File) -> Vec<(File, File)> {
+    let files_disagree = scope_of(db, root).clashes.iter().any(|(a, b)| a.file != b.file);
+    let member =
+        |&file| (file, if files_disagree || needs_context(db, file) { root } else { file });
+    closure(db, root).iter().map(member).collect()
+}
+
+fn shares_namespace(db: &dyn Db, file: File) -> bool {
+    dialect(db, file).conventions().shares_namespace
+}
+
+#[salsa::tracked(returns(copy))]
+fn needs_context(db: &dyn Db, file: File) -> bool {
+    shares_namespace(db, file) && unknown_names(db, file, file) > 0
+}
+
+fn unknown_names(db: &dyn Db, file: File, root: File) -> usize {
+    let scope = scope_of(db, root);
+    let is_unknown = |(name, is_sort): &&(Name, bool)| {
+        let mut kinds = scope.named(name).iter().map(|declaration| &declaration.kind);
+        !kinds.any(|kind| matches!(kind, DeclarationKind::Sort(_)) == *is_sort)
+    };
+    mentions(db, file).iter().filter(is_unknown).count()
+}
+
+/// The names that a file uses, each with whether it stands for a sort.
+#[salsa::tracked(returns(deref))]
+fn mentions(db: &dyn Db, file: File) -> Vec<(Name, bool)> {
+    let module: &Module = &parse(db, file).module;
+    let mut seen = vec![[false; 2]; module.word_count()];
+    let mut names = Vec::new();
+    let mut mention = |ident: Ident, is_sort: bool| {
+        let is_seen = &mut seen[ident.word.index()][usize::from(is_sort)];
+        if !ident.is_missing() && !std::mem::replace(is_seen, true) {
+            names.push((module.name(ident).clone(), is_sort));
+        }
+    };
+    module.exprs().for_each(|(_, expr)| mention(expr.head, false));
+    for item in &module.items {
+        match &item.kind {
+            ItemKind::Variable(variable) => mention(variable.sort, true),
+            ItemKind::Operator(operator) => {
+                operator.arguments.iter().for_each(|&sort| mention(sort, true));
+                mention(operator.result, true);
+            }
+            _ => {}
+        }
+    }
+    names
+}

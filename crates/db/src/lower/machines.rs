@@ -1,0 +1,244 @@
+//! Machines and projections, and the items that run them.
+
+use std::sync::Arc;
+
+use rewright_syntax::ast::{self, ExprId, Ident, ItemId, ItemKind};
+use rewright_syntax::{Problem, quoted};
+use rewright_terms::{
+    Cost, Embedding, Head, Input, Machine, MachineRule, Name, Projection, Rule, SortId, Term,
+};
+
+use super::terms::{Place, Want};
+use super::{Locals, Lowerer};
+use crate::{Declaration, DeclarationKind, Meaning};
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn machine(&mut self, id: ItemId, written: &ast::Machine) {
+        let name = self.module.name(written.name).clone();
+        self.with_locals(Locals { owner: Some(name.clone()), ..Locals::default() }, |this| {
+            let goal = written
+                .goal
+                .and_then(|goal| this.whole(|this| this.term(goal, Want::Any, Place::Ground)));
+            let sort = match written.goal.map(|goal| this.like(goal, Want::Any)) {
+                Some(Want::Sort(sort)) => Some(sort),
+                _ => None,
+            };
+            let input = match written.input {
+                Some(language) => this.language_within(language, sort).map(Input::Language),
+                None => Some(Input::Every),
+            };
+            let first_symbol = this.contents.operators.len();
+            let rules = this.members(id, |this, written| {
+                let rule = this.attempt(|this| this.rule(written))?;
+                this.check_linear(written, &rule, "a machine");
+                Some(rule)
+            });
+            let rules =
+                rules.into_iter().map(|(written, rule)| this.machine_rule(written, rule)).collect();
+            let symbols = this.contents.operators[first_symbol..].iter().map(|it| it.id).collect();
+            if let (Some(goal), Some(sort), Some(input), Some(_)) =
+                (goal, sort, input, this.own_name(id))
+            {
+                let embedding = Embedding::default();
+                let machine =
+                    Machine { name: name.clone(), sort, goal, input, symbols, rules, embedding };
+                this.contents.program.machines.insert(name, Arc::new(machine));
+            }
+        });
+    }
+
+    fn machine_rule(&self, written: &ast::Rule, rule: Rule) -> MachineRule {
+        let template = |text: Option<Ident>| text.map(|text| self.module.name(text).clone());
+        let cost = written.cost.clone().unwrap_or(Cost::Fixed(Vec::new()));
+        MachineRule {
+            emit: template(written.emit),
+            value: template(written.value),
+            ..MachineRule::new(rule, cost)
+        }
+    }
+
+    /// Lowers the items in a block, and gives its rules that have no error.
+    fn members(
+        &mut self,
+        parent: ItemId,
+        lower_rule: impl Fn(&mut Self, &ast::Rule) -> Option<Rule>,
+    ) -> Vec<(&'a ast::Rule, Rule)> {
+        let mut rules = Vec::new();
+        for (id, item) in self.module.children(parent) {
+            self.item(id, |this, id| match &item.kind {
+                ItemKind::Rule(written) => {
+                    let rule = this.whole(|this| lower_rule(this, written))??;
+                    rules.push((written, rule.clone()));
+                    Some(Meaning::Member { index: rules.len() as u32 - 1, rule: Arc::new(rule) })
+                }
+                _ => this.declaration(id),
+            });
+        }
+        rules
+    }
+
+    fn check_linear(&mut self, written: &ast::Rule, rule: &Rule, owner: &str) {
+        let holds =
+            |term: &Term, test: fn(&Head) -> bool| term.subterms().any(|it| test(it.head()));
+        let fault_of = |term: &Term| match term {
+            _ if !term.is_linear() => Some("repeat a variable in a side"),
+            _ if holds(term, |it| matches!(it, Head::Builtin(_))) => {
+                Some("hold a built-in operator")
+            }
+            _ if holds(term, |it| matches!(it, Head::Context(_))) => {
+                Some("hold a context variable")
+            }
+            _ => None,
+        };
+        let condition = written.conditions.first().and_then(|condition| condition.exprs().next());
+        let faults = [
+            rule.left.as_var().map(|_| (written.left, "have a variable as its left side")),
+            fault_of(&rule.left).map(|fault| (written.left, fault)),
+            fault_of(&rule.right).map(|fault| (written.right, fault)),
+            condition.map(|condition| (condition, "have a condition")),
+        ];
+        if let Some((expr, fault)) = faults.into_iter().flatten().next() {
+            let message = format!("a rule of {owner} cannot {fault}");
+            self.report(Problem::new("invalid-rule", self.module[expr].range, message));
+        }
+    }
+
+    pub(super) fn select(&mut self, term: ExprId, name: Option<Ident>) -> Option<Meaning> {
+        let is_machine = |kind: &DeclarationKind| matches!(kind, DeclarationKind::Machine { .. });
+        let machine = match name {
+            Some(name) => self.declaration_named(name, "machine", is_machine),
+            None => {
+                let mut machines = self.scope.declarations().filter(|it| is_machine(&it.kind));
+                let only = machines.next().filter(|_| machines.next().is_none());
+                if only.is_none() {
+                    let message =
+                        "expected `by MACHINE` after this, as there is not just one machine";
+                    self.report(Problem::new("unknown-name", self.module[term].range, message));
+                }
+                only.map(|machine| &**machine)
+            }
+        };
+        let want = machine.map_or(Want::Unknown, |machine| self.goal_sort(machine));
+        let term = self.term(term, want, Place::Ground);
+        Some(Meaning::Select { term, machine: machine?.name.clone() })
+    }
+
+    /// The sort of a machine, if the name at the root of its goal tells it.
+    fn goal_sort(&self, machine: &Declaration) -> Want {
+        let DeclarationKind::Machine { goal } = &machine.kind else { return Want::Any };
+        let visible = self.scope.named(goal).iter();
+        let visible = visible.filter(|it| it.owner.as_ref().is_none_or(|it| *it == machine.name));
+        let mut sorts = visible.filter_map(|it| match &it.kind {
+            DeclarationKind::Operator(operator) => Some(operator.result),
+            _ => None,
+        });
+        let sort = sorts.next().filter(|&first| self.is_sort(first) && sorts.all(|it| it == first));
+        sort.map_or(Want::Any, Want::Sort)
+    }
+
+    pub(super) fn projection(&mut self, id: ItemId, written: &ast::Projection) {
+        let faults = self.faults;
+        let mut sorts: Vec<(SortId, SortId)> = Vec::new();
+        for &(from, to) in &written.sorts {
+            let pair = (self.sort(from), self.sort(to));
+            if sorts.iter().any(|earlier| earlier.0 == pair.0) {
+                let message = format!("{} is already projected", quoted(self.module.name(from)));
+                self.report(Problem::new("duplicate", from.range, message));
+            }
+            sorts.push(pair);
+        }
+        let whole = sorts.first().copied();
+        let input = written.input.and_then(|it| self.language_within(it, whole.map(|it| it.0)));
+        let output = written.output.and_then(|it| self.language_within(it, whole.map(|it| it.1)));
+        let is_sound = self.faults == faults && !self.is_quiet;
+        let name = self.module.name(written.name).clone();
+        let mut projection =
+            Projection { name: name.clone(), sorts, input, output, rules: Vec::new() };
+        let rules = self
+            .with_locals(Locals { owner: Some(name.clone()), ..Locals::default() }, |this| {
+                this.members(id, |this, written| this.projection_rule(written, &projection))
+            });
+        projection.rules = rules.into_iter().map(|(_, rule)| rule).collect();
+        if is_sound && self.own_name(id).is_some() {
+            self.contents.program.projections.insert(name, Arc::new(projection));
+        }
+    }
+
+    /// On the right, a variable has the sort that its own is projected to.
+    fn projection_rule(&mut self, written: &ast::Rule, projection: &Projection) -> Option<Rule> {
+        let possible = self.possible_sorts(written.left, Place::Pattern);
+        let mut projected = possible.iter().filter(|it| projection.image_of(it.0).is_some());
+        let want = projected
+            .next()
+            .filter(|_| projected.next().is_none())
+            .map_or(Want::Any, |it| Want::Sort(it.0));
+        let rule = self.attempt(|this| {
+            let left = this.term(written.left, want, Place::Pattern);
+            let image = match this.like(written.left, want) {
+                Want::Sort(sort) => projection.image_of(sort).or_else(|| {
+                    let message = format!(
+                        "{} does not project {}",
+                        quoted(&projection.name),
+                        this.sort_list(&[sort])
+                    );
+                    this.report(Problem::new(
+                        "sort-mismatch",
+                        this.module[written.left].range,
+                        message,
+                    ));
+                    None
+                }),
+                _ => None,
+            };
+            let owner = this.locals.owner.clone();
+            let locals = Locals { owner, images: projection.sorts.clone(), ..Locals::default() };
+            let want = image.map_or(Want::Unknown, |sort| this.want(sort));
+            let right =
+                this.with_locals(locals, |this| this.term(written.right, want, Place::Value));
+            let label: Option<Name> = written.label.map(|label| this.module.name(label).clone());
+            Rule { label, left, right, conditions: Vec::new(), variables: this.start_rule() }
+        })?;
+        self.check_linear(written, &rule, "a projection");
+        if rule.right.is_linear() && rule.right.variables().count() < rule.variables.len() {
+            let message = "a rule of a projection must keep each variable of its left side";
+            self.report(Problem::new("invalid-rule", self.module[written.right].range, message));
+        }
+        Some(rule)
+    }
+
+    pub(super) fn project(
+        &mut self,
+        term: ExprId,
+        name: Ident,
+        is_inverse: bool,
+    ) -> Option<Meaning> {
+        let is_projection =
+            |kind: &DeclarationKind| matches!(kind, DeclarationKind::Projection { .. });
+        let projection = self.declaration_named(name, "projection", is_projection);
+        let want = match projection.map(|it| &it.kind) {
+            Some(&DeclarationKind::Projection { from, to }) => {
+                self.want(if is_inverse { to } else { from })
+            }
+            _ => Want::Unknown,
+        };
+        if want == Want::Unknown {
+            self.give_up();
+        }
+        let term = self.term(term, want, Place::Ground);
+        Some(Meaning::Project { term, projection: projection?.name.clone(), is_inverse })
+    }
+
+    fn declaration_named(
+        &mut self,
+        name: Ident,
+        what: &str,
+        is_wanted: impl Fn(&DeclarationKind) -> bool,
+    ) -> Option<&'a Declaration> {
+        let found = self.scope.named(self.module.name(name)).iter().find(|it| is_wanted(&it.kind));
+        match found {
+            Some(declaration) => self.refer(name, declaration.symbol()),
+            None => self.unknown(name, what, &[], is_wanted),
+        }
+        found.map(|declaration| &**declaration)
+    }
+}

@@ -1,0 +1,233 @@
+//! From expressions to well-sorted terms.
+
+use rewright_syntax::ast::{ExprId, ExprKind};
+use rewright_syntax::{MAX_DIGITS, Problem, quoted};
+use rewright_terms::{Builtin, Head, IBig, SortId, Term, VarId, Variable, deep};
+
+use super::Lowerer;
+use super::candidates::{Candidate, Role};
+use super::overloads::Choice;
+use crate::source::Reading;
+
+/// The sort that a term should have.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Want {
+    Sort(SortId),
+    Any,
+    /// An error has hidden it, so an ambiguity is not worth a report.
+    Unknown,
+}
+
+/// What a term is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Place {
+    /// It is matched, and binds its variables.
+    Pattern,
+    /// It is evaluated, with variables that are bound already.
+    Value,
+    Ground,
+}
+
+impl Lowerer<'_> {
+    /// After an error, the term is a mere stand-in.
+    pub(super) fn term(&mut self, expr: ExprId, want: Want, place: Place) -> Term {
+        if let Want::Sort(sort) = want {
+            self.map.expected[expr.index()] = Some(sort);
+        }
+        let term = match self.module[expr].kind {
+            ExprKind::Name | ExprKind::Infix | ExprKind::Numeral => {
+                self.application(expr, want, place)
+            }
+            ExprKind::String => {
+                self.settle(expr, SortId::STRING, want);
+                Some(Term::string(self.module.name(self.module[expr].head).clone()))
+            }
+            ExprKind::Wildcard => self.wildcard(expr, want, place),
+            ExprKind::Conditional => Some(deep(|| self.conditional(expr, want, place))),
+            ExprKind::Sequence => {
+                let range = self.module[expr].head.range;
+                self.report(Problem::syntax(
+                    range,
+                    "expected a term, found a sequence of strategies",
+                ));
+                None
+            }
+            ExprKind::Missing => {
+                self.give_up();
+                None
+            }
+        };
+        term.unwrap_or_else(|| Term::bool(false))
+    }
+
+    /// Two terms of one sort, of which the first has the say if they differ.
+    pub(super) fn pair(&mut self, terms: [(ExprId, Place); 2], mut want: Want) -> [Term; 2] {
+        if want == Want::Any {
+            want = self.common_sort(terms);
+        }
+        let first = self.term(terms[0].0, want, terms[0].1);
+        [first, self.term(terms[1].0, self.like(terms[0].0, want), terms[1].1)]
+    }
+
+    /// What to want of a term that must have the sort of `expr`, of which `want` was wanted.
+    pub(super) fn like(&self, expr: ExprId, want: Want) -> Want {
+        let sort = self.map.readings[self.map.reading_of[expr.index()] as usize].sort;
+        if let Want::Sort(_) = want { want } else { sort.map_or(Want::Unknown, Want::Sort) }
+    }
+
+    pub(super) fn want(&self, sort: SortId) -> Want {
+        if self.is_sort(sort) { Want::Sort(sort) } else { Want::Unknown }
+    }
+
+    fn application(&mut self, expr: ExprId, want: Want, place: Place) -> Option<Term> {
+        let candidates = self.candidates(self.module[expr].head.word);
+        let candidate = match self.choose(expr, &candidates, want, place) {
+            Choice::One(candidate) => candidate,
+            choice => {
+                deep(|| self.unresolved(expr, &candidates, choice, want, place));
+                return None;
+            }
+        };
+        self.map.reading_of[expr.index()] = candidate.reading;
+        if !candidate.is_usable {
+            self.give_up();
+        } else if let Some(problem) = self.misplacement(expr, candidate, place) {
+            self.report(problem);
+        } else {
+            self.check_sort(expr, candidate.result, want);
+        }
+        let head = match &candidate.role {
+            Role::Operator(_, Some(constant)) => return Some(constant.clone()),
+            Role::Operator(op, None) => Head::Op(*op),
+            Role::Integer => return Some(Term::int(self.integer(expr))),
+            Role::Member(member) => Head::Var(self.fresh_variable(member.clone())),
+            Role::Variable(variable) => {
+                let var = self.bind(expr, variable, place);
+                if variable.holes.is_empty() { Head::Var(var) } else { Head::Context(var) }
+            }
+            Role::Equality(builtin) => {
+                let sides = [0, 1].map(|side| (self.module.arguments(expr)[side], place));
+                return Some(Term::builtin(*builtin, deep(|| self.pair(sides, Want::Any))));
+            }
+            Role::Builtin(builtin) => Head::Builtin(*builtin),
+        };
+        let mut arguments = Vec::with_capacity(self.module.arguments(expr).len());
+        deep(|| self.arguments(expr, candidate, place, &mut arguments));
+        if self.is_negative_numeral(expr, candidate)
+            && let Head::Int(value) = arguments[0].head()
+        {
+            self.settle(expr, SortId::INT, Want::Any);
+            return Some(Term::int(-value));
+        }
+        Some(Term::new(head, arguments))
+    }
+
+    /// An infix chain of an associative operator becomes one term.
+    fn arguments(
+        &mut self,
+        expr: ExprId,
+        candidate: &Candidate,
+        place: Place,
+        into: &mut Vec<Term>,
+    ) {
+        let module = self.module;
+        let is_chain = candidate.is_associative && module[expr].kind == ExprKind::Infix;
+        for (index, &argument) in module.arguments(expr).iter().enumerate() {
+            let sort = candidate.argument(index);
+            let want = if candidate.is_usable { Want::Sort(sort) } else { self.want(sort) };
+            if is_chain && module[argument].kind == ExprKind::Infix {
+                let candidates = self.candidates(module[argument].head.word);
+                let choice = self.choose(argument, &candidates, want, place);
+                if matches!(choice, Choice::One(it) if it.reading == candidate.reading) {
+                    self.map.reading_of[argument.index()] = candidate.reading;
+                    self.map.expected[argument.index()] = Some(sort);
+                    deep(|| self.arguments(argument, candidate, place, into));
+                    continue;
+                }
+            }
+            into.push(self.term(argument, want, place));
+        }
+    }
+
+    fn integer(&self, expr: ExprId) -> IBig {
+        let digits = self.module.name(self.module[expr].head);
+        if digits.len() > MAX_DIGITS { IBig::ZERO } else { digits.parse().unwrap_or_default() }
+    }
+
+    fn conditional(&mut self, expr: ExprId, want: Want, place: Place) -> Term {
+        if place == Place::Pattern {
+            self.report(self.unmatchable(expr));
+        }
+        let parts = self.module.arguments(expr);
+        let test = self.term(parts[0], Want::Sort(SortId::BOOL), place);
+        let [then, otherwise] = self.pair([(parts[1], place), (parts[2], place)], want);
+        let sort = if let Want::Sort(sort) = self.like(parts[1], want) { Some(sort) } else { None };
+        let symbol = Some(crate::Symbol::Builtin(Builtin::If));
+        self.map.reading_of[expr.index()] =
+            self.add_reading(Reading { symbol, sort, is_associative: false });
+        Term::builtin(Builtin::If, [test, then, otherwise])
+    }
+
+    fn wildcard(&mut self, expr: ExprId, want: Want, place: Place) -> Option<Term> {
+        let range = self.module[expr].range;
+        match want {
+            _ if place != Place::Pattern => {
+                let message = "`_` has no value: it stands only in a pattern";
+                self.report(Problem::new("unbound-variable", range, message));
+            }
+            Want::Sort(sort) => {
+                self.settle(expr, sort, want);
+                return Some(Term::var(self.fresh_variable(Variable::new("_", sort))));
+            }
+            Want::Any => {
+                self.report(Problem::new("sort-mismatch", range, "nothing tells the sort of `_`"))
+            }
+            Want::Unknown => {}
+        }
+        None
+    }
+
+    /// Records the sort of an expression that names nothing.
+    fn settle(&mut self, expr: ExprId, sort: SortId, want: Want) {
+        let reading = self.add_reading(Reading { sort: Some(sort), ..Reading::default() });
+        self.map.reading_of[expr.index()] = reading;
+        self.check_sort(expr, sort, want);
+    }
+
+    fn check_sort(&mut self, expr: ExprId, found: SortId, want: Want) {
+        match want {
+            Want::Sort(wanted) if wanted != found => self.mismatch(expr, wanted, found),
+            _ => {}
+        }
+    }
+
+    /// Forgets the variables of the last rule, and gives them.
+    pub(super) fn start_rule(&mut self) -> Vec<Variable> {
+        self.variable_ids.clear();
+        std::mem::take(&mut self.variables)
+    }
+
+    fn fresh_variable(&mut self, variable: Variable) -> VarId {
+        self.variables.push(variable);
+        VarId(self.variables.len() as u32 - 1)
+    }
+
+    fn bind(&mut self, expr: ExprId, variable: &Variable, place: Place) -> VarId {
+        let name = self.module[expr].head;
+        if let Some(&var) = self.variable_ids.get(&name.word) {
+            return var;
+        }
+        if place == Place::Value && !self.conventions.allows_unbound_variables {
+            let message = format!("{} is not bound here", quoted(&variable.name));
+            let problem = Problem::new("unbound-variable", name.range, message);
+            self.report(
+                problem.with_help(
+                    "a variable gets its value from the left side or an earlier pattern",
+                ),
+            );
+        }
+        let var = self.fresh_variable(variable.clone());
+        self.variable_ids.insert(name.word, var);
+        var
+    }
+}
