@@ -147,6 +147,23 @@ impl<Label> TreeAutomaton<Label> {
         states[0]
     }
 
+    /// By state, whether some context takes it to a state that `is_wanted`.
+    pub fn leads_to(&self, is_wanted: impl Fn(TreeState) -> bool) -> Vec<bool> {
+        let mut sources = vec![Vec::new(); self.labels.len()];
+        for (classes, target) in self.tables.iter().flat_map(Table::entries) {
+            sources[target.index()].extend(classes);
+        }
+        let mut leads = vec![false; self.labels.len()];
+        let mut pending: Vec<TreeState> = self.states().filter(|&state| is_wanted(state)).collect();
+        while let Some(state) = pending.pop() {
+            if !std::mem::replace(&mut leads[state.index()], true) {
+                let children = sources[state.index()].iter().copied().flatten();
+                pending.extend(children.filter(|child| !leads[child.index()]));
+            }
+        }
+        leads
+    }
+
     pub fn relabel<New>(&self, label: impl FnMut(TreeState) -> New) -> TreeAutomaton<New> {
         TreeAutomaton {
             alphabet: self.alphabet.clone(),

@@ -1,1 +1,27 @@
 //! BURS classes, tables, selection, projections and emitters.
+//!
+//! The theory is that of Pelegrí-Llopart, *Rewrite Systems, Pattern Matching, and Code Generation*.
+//! A [`Grammar`] is what a machine's rules compile to, and everything else here reads it.
+
+mod check;
+mod class;
+mod derivation;
+mod drift;
+mod grammar;
+mod graph;
+mod select;
+mod states;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod weight;
+
+pub use check::{ASSUMED_DYNAMIC_COST, Block, Cause, Findings, Unused, Why, check};
+pub use class::{Class, Endless, ExtendedPatterns, Growth, HOLE};
+pub use derivation::{Derivation, Nodes, Step};
+pub use drift::Drift;
+pub use grammar::{Grammar, PatternId, Shown, has_dynamic_costs};
+pub use select::{Emitted, Selector, StateNode, Template, TemplateError, reach, replay};
+pub use states::NoTables;
+pub use tables::{Sizes, Tables, is_attribute};
+pub use weight::Weight;

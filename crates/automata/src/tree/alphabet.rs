@@ -97,8 +97,30 @@ impl Alphabet {
         self.symbols.iter().enumerate().map(|(id, symbol)| (SymbolId(id as u32), symbol))
     }
 
+    /// A value with the fewest nodes for each sort that has one.
+    pub fn smallest_values(&self) -> FxHashMap<SortId, Term> {
+        let mut values: FxHashMap<SortId, Term> = FxHashMap::default();
+        loop {
+            let improvements = self.symbols.iter().filter_map(|symbol| {
+                let args = symbol.arguments.iter().map(|sort| values.get(sort).cloned());
+                let value = Term::new(symbol.example.clone()?, args.collect::<Option<Vec<_>>>()?);
+                let known = values.get(&symbol.sort).map_or(usize::MAX, Term::size);
+                (value.size() < known).then_some((symbol.sort, value))
+            });
+            match improvements.min_by_key(|(_, value)| value.size()) {
+                Some((sort, value)) => values.insert(sort, value),
+                None => return values,
+            };
+        }
+    }
+
     pub fn has_sort(&self, sort: SortId) -> bool {
         self.others.contains_key(&sort)
+    }
+
+    /// The symbol that stands for all others of a sort.
+    pub fn other(&self, sort: SortId) -> Option<SymbolId> {
+        self.others.get(&sort).copied()
     }
 
     pub fn get(&self, head: &Head) -> Option<SymbolId> {

@@ -1,0 +1,69 @@
+//! All that the lints say of a machine.
+
+mod blocking;
+mod unused;
+
+pub use blocking::{Block, Cause};
+use rewright_terms::{Budget, Input, Machine, Program, Undecided};
+pub use unused::{Unused, Why};
+
+use crate::graph::Labeller;
+use crate::states::{InputTrees, all_states};
+use crate::{Class, Grammar, NoTables, Sizes, Tables, has_dynamic_costs};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Findings {
+    pub class: Class,
+    /// With a cost of [`ASSUMED_DYNAMIC_COST`] for each computed one.
+    pub tables: Result<Sizes, NoTables>,
+    pub blocks: Result<Vec<Block>, Undecided>,
+    /// Without tables, or with computed costs, there may be more.
+    pub unused: Vec<Unused>,
+}
+
+/// What a computed cost counts as, where nothing else is said. No finding depends on it.
+pub const ASSUMED_DYNAMIC_COST: u32 = 1;
+
+/// Each of the four parts may take a quarter of the budget, and the tables what is left over.
+pub fn check(
+    program: &Program,
+    machine: &Machine,
+    grammar: &Grammar,
+    budget: &mut Budget,
+) -> Findings {
+    let share = budget.left() / 4;
+    let class = budget.lend(share, |budget| Class::of(program, machine, grammar, budget));
+    let input = grammar
+        .unfinished
+        .map_or(Ok(()), Err)
+        .and_then(|()| InputTrees::of(program, machine, grammar, budget));
+    let input = match input {
+        Ok(input) => input,
+        Err(reason) => {
+            return Findings {
+                class,
+                tables: Err(reason.into()),
+                blocks: Err(reason),
+                unused: Vec::new(),
+            };
+        }
+    };
+    let blocks = match machine.input {
+        Input::Unstated => Ok(blocking::uncovered_operators(machine, grammar)),
+        _ => budget.lend(share, |budget| blocking::blocked_trees(program, grammar, &input, budget)),
+    };
+    let labeller = Labeller::new(grammar, machine, Some(ASSUMED_DYNAMIC_COST));
+    let states =
+        budget.lend(2 * share, |budget| all_states(program, machine, &input, &labeller, budget));
+    let exact = states.as_ref().ok().filter(|_| !has_dynamic_costs(machine));
+    let unused = unused::unused_rules(
+        program,
+        machine,
+        &labeller,
+        exact.map(|states| (states, &input)),
+        budget,
+    );
+    let tables =
+        states.and_then(|states| Ok(Tables::of(machine, &labeller, &states, budget)?.sizes()));
+    Findings { class, tables, blocks, unused }
+}

@@ -1,0 +1,246 @@
+//! Trees of the input that cannot be rewritten to the goal.
+//!
+//! Every rule with a computed cost is taken to apply, so such a tree blocks whatever the costs are.
+
+use indexmap::{IndexMap, IndexSet};
+use rewright_automata::tree::{Builder, Construction, SymbolId, TreeAutomaton, TreeState};
+use rewright_terms::{Budget, Head, Machine, OpId, Position, Program, Term, Undecided};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::grammar::{Grammar, PatternId, Shape, Shown};
+use crate::graph::{Graph, Labeller, Node};
+use crate::is_attribute;
+use crate::states::InputTrees;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Block {
+    /// A smallest tree that blocks for this cause.
+    pub tree: Term,
+    /// The node at fault.
+    pub position: Position,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// The node becomes nothing of use, although each child becomes these patterns.
+    NoRule(Vec<Vec<Shown>>),
+    /// The whole tree becomes these patterns, but not the goal.
+    NotGoal(Vec<Shown>),
+    /// The operator occurs in these rules, but in no cover of a whole tree.
+    InNoCover(Vec<u32>),
+}
+
+pub(super) fn uncovered_operators(machine: &Machine, grammar: &Grammar) -> Vec<Block> {
+    let trees = grammar.smallest_trees();
+    let live = live_patterns(grammar, &trees);
+    let covered = live
+        .iter()
+        .filter(|&&id| grammar.children(id).iter().all(|child| trees[child.index()].is_some()));
+    let mut heads = FxHashSet::default();
+    for &id in covered {
+        match grammar.shape(id) {
+            Shape::Node(head, _) => heads.extend([head]),
+            Shape::Any if !is_attribute(grammar.patterns[id.index()].sort) => return Vec::new(),
+            _ => {}
+        }
+    }
+    let mut users: IndexMap<OpId, IndexSet<u32, FxBuildHasher>, FxBuildHasher> =
+        IndexMap::default();
+    for (index, rule) in (0..).zip(&machine.rules) {
+        let operators = rule.rule.left.subterms().filter_map(Term::op);
+        for op in operators.filter(|&op| !heads.contains(&Head::Op(op))) {
+            users.entry(op).or_default().insert(index);
+        }
+    }
+    let fillers = grammar.alphabet.smallest_values();
+    let block = |(op, rules): (OpId, IndexSet<u32, _>)| {
+        let arguments = &grammar.alphabet[grammar.alphabet.operator(op)?].arguments;
+        let args: Option<Vec<Term>> =
+            arguments.iter().map(|sort| fillers.get(sort).cloned()).collect();
+        Some(Block {
+            tree: Term::app(op, args?),
+            position: Vec::new(),
+            cause: Cause::InNoCover(rules.into_iter().collect()),
+        })
+    };
+    users.into_iter().filter_map(block).collect()
+}
+
+/// The patterns that the cover of some tree passes through, whatever it costs.
+pub(super) fn live_patterns(
+    grammar: &Grammar,
+    trees: &[Option<Term>],
+) -> IndexSet<PatternId, FxBuildHasher> {
+    let is_derived = |id: &PatternId| trees[id.index()].is_some();
+    let incoming = grammar.incoming();
+    let mut live: IndexSet<PatternId, FxBuildHasher> =
+        [grammar.goal].into_iter().filter(is_derived).collect();
+    let mut next = 0;
+    while let Some(&id) = live.get_index(next) {
+        next += 1;
+        live.extend(
+            incoming[id.index()].iter().map(|&edge| grammar.edges[edge].from).filter(is_derived),
+        );
+        let is_input = matches!(grammar.shape(id), Shape::Node(head, _) if grammar.alphabet.get(head).is_some());
+        if is_input && grammar.children(id).iter().all(is_derived) {
+            live.extend(grammar.children(id));
+        }
+    }
+    live
+}
+
+/// The LR graph, cut down to the patterns that a parent may ask for.
+struct Outputs<'a>(&'a Labeller<'a>);
+
+impl Construction for Outputs<'_> {
+    type State = Graph;
+    type Filter = Vec<PatternId>;
+    type View = Graph;
+
+    fn filter(&self, symbol: SymbolId, argument: usize) -> Vec<PatternId> {
+        self.0.filter(symbol, argument)
+    }
+
+    fn view(&self, asked: &Vec<PatternId>, graph: &Graph) -> Graph {
+        self.0.view(asked, graph)
+    }
+
+    fn step(&self, symbol: SymbolId, views: &[&Graph]) -> Graph {
+        let nodes = self.0.combine(symbol, views).0.into_iter();
+        let outputs = nodes.filter(|node| self.0.grammar.is_output[node.pattern.index()]);
+        Graph(outputs.map(|node| Node { via: None, ..node }).collect())
+    }
+
+    fn weight(&self, graph: &Graph) -> u64 {
+        2 * graph.0.len() as u64 + 1
+    }
+}
+
+/// One tree for each cause. None of them has a proper subtree that is a blocked input itself.
+pub(super) fn blocked_trees(
+    program: &Program,
+    grammar: &Grammar,
+    input: &InputTrees,
+    budget: &mut Budget,
+) -> Result<Vec<Block>, Undecided> {
+    let labeller = Labeller::free(grammar);
+    let automaton =
+        Builder::new(&grammar.alphabet, (&input.automaton, Outputs(&labeller))).finish(budget)?;
+    let graph = |state: TreeState| &automaton.label(state).1;
+    let is_blocked = |state: TreeState| {
+        *input.automaton.label(automaton.label(state).0) && graph(state).get(grammar.goal).is_none()
+    };
+    let wanted = |graph: &Graph| -> Vec<PatternId> {
+        graph.0.iter().map(|node| node.pattern).filter(|&id| grammar.is_wanted(id)).collect()
+    };
+    // A sort of which no rule asks anything, as of most attributes, is never at fault.
+    let asked_sorts: FxHashSet<_> = grammar
+        .ids()
+        .filter(|&id| grammar.is_wanted(id))
+        .map(|id| grammar.patterns[id.index()].sort)
+        .collect();
+    let is_dead = |state: TreeState| {
+        let sort = automaton.sort(state);
+        asked_sorts.contains(&sort) && !is_attribute(sort) && wanted(graph(state)).is_empty()
+    };
+    let smallest = automaton.smallest_over(|state| !is_blocked(state), budget)?;
+    let sound = automaton.smallest_over(|state| !is_blocked(state) && !is_dead(state), budget)?;
+    let contexts = smallest_contexts(&automaton, &smallest, is_blocked, budget)?;
+
+    let mut found: Vec<(Block, SymbolId, Vec<Vec<PatternId>>)> = Vec::new();
+    for (symbol, table) in automaton.tables() {
+        let Some(head) = &grammar.alphabet[symbol].example else { continue };
+        let is_sound = |state: TreeState| !is_blocked(state) && !is_dead(state);
+        let best: Vec<_> = table.folds.iter().map(|fold| fold.smallest(&sound, is_sound)).collect();
+        for (entry, &target) in
+            table.targets.iter().enumerate().filter(|(_, target)| !is_sound(**target))
+        {
+            let args = table.classes(entry).zip(&best).map(|(class, best)| best[class].clone());
+            let (Some(args), Some((around, position))) =
+                (args.collect::<Option<Vec<_>>>(), &contexts[target.index()])
+            else {
+                continue;
+            };
+            budget.spend(position.len() as u64 + 8)?;
+            let show = |patterns: &Vec<PatternId>| {
+                patterns.iter().map(|&id| grammar.show(program, id)).collect()
+            };
+            let child = |(argument, arg): (usize, &Term)| {
+                let state = automaton.run(arg, grammar.alphabet[symbol].arguments[argument]);
+                (
+                    wanted(graph(state)),
+                    wanted(&(&labeller).view(&(&labeller).filter(symbol, argument), graph(state))),
+                )
+            };
+            let (all, asked): (Vec<_>, Vec<_>) = args.iter().enumerate().map(child).unzip();
+            let (cause, key) = match is_dead(target) {
+                true => (Cause::NoRule(all.iter().map(show).collect()), asked),
+                false => (
+                    Cause::NotGoal(show(&wanted(graph(target)))),
+                    [asked, vec![Vec::new()]].concat(),
+                ),
+            };
+            let tree = around.replace_at(position, Term::new(head.clone(), args));
+            found.push((Block { tree, position: position.clone(), cause }, symbol, key));
+        }
+    }
+    // Children that have less to offer than those of a reported node add nothing new.
+    found.sort_by_key(|(block, ..)| block.tree.size());
+    let mut kept: Vec<(Block, SymbolId, Vec<Vec<PatternId>>)> = Vec::new();
+    for (block, symbol, key) in found {
+        budget.spend(kept.len() as u64 / 8)?;
+        let is_within = |other: &Vec<Vec<PatternId>>| {
+            other.len() == key.len()
+                && key.iter().zip(other).all(|(less, more)| less.iter().all(|id| more.contains(id)))
+        };
+        if !kept.iter().any(|(_, same, other)| *same == symbol && is_within(other)) {
+            kept.push((block, symbol, key));
+        }
+    }
+    Ok(kept.into_iter().map(|(block, ..)| block).collect())
+}
+
+/// For each state a smallest tree that blocks, and the position of a subtree with that state.
+fn smallest_contexts<Label>(
+    automaton: &TreeAutomaton<Label>,
+    smallest: &[Option<Term>],
+    is_blocked: impl Fn(TreeState) -> bool,
+    budget: &mut Budget,
+) -> Result<Vec<Option<(Term, Position)>>, Undecided> {
+    let hole = Term::bool(false);
+    let root = |state| is_blocked(state).then(|| (hole.clone(), Vec::new()));
+    let mut contexts: Vec<Option<(Term, Position)>> = automaton.states().map(root).collect();
+    let mut has_changed = contexts.iter().any(Option::is_some);
+    while std::mem::take(&mut has_changed) {
+        for (symbol, table) in automaton.tables() {
+            let Some(head) = &automaton.alphabet()[symbol].example else { continue };
+            let best: Vec<_> = table
+                .folds
+                .iter()
+                .map(|fold| fold.smallest(smallest, |state| !is_blocked(state)))
+                .collect();
+            for (entry, target) in table.targets.iter().enumerate() {
+                let Some((around, position)) = contexts[target.index()].clone() else { continue };
+                let args = table.classes(entry).zip(&best).map(|(class, best)| best[class].clone());
+                let Some(args) = args.collect::<Option<Vec<_>>>() else { continue };
+                let node = Term::new(head.clone(), args);
+                for ((argument, fold), class) in (0..).zip(&table.folds).zip(table.classes(entry)) {
+                    let size = around.size() + node.size() - node.args()[argument as usize].size();
+                    budget.spend(fold.members[class].len() as u64 / 4 + 1)?;
+                    for member in &fold.members[class] {
+                        let known = &mut contexts[member.index()];
+                        if known.as_ref().is_none_or(|(tree, _)| size < tree.size()) {
+                            let tree = around
+                                .replace_at(&position, node.replace_at(&[argument], hole.clone()));
+                            has_changed |=
+                                known.as_ref().is_none_or(|(old, _)| tree.size() < old.size());
+                            *known = Some((tree, [&position[..], &[argument]].concat()));
+                        }
+                    }
+                }
+            }
+        }
+    }
+    Ok(contexts)
+}

@@ -1,0 +1,182 @@
+//! Rules that are in no cheapest cover.
+
+use std::collections::BTreeSet;
+
+use rewright_automata::tree::TreeState;
+use rewright_terms::{Budget, Machine, Program, Term};
+use rustc_hash::FxHashSet;
+
+use super::blocking::live_patterns;
+use crate::grammar::{Grammar, PatternId};
+use crate::graph::{Graph, Labeller, Node};
+use crate::states::{InputTrees, States, useful_nodes};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unused {
+    pub rule: u32,
+    pub why: Why,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Why {
+    /// No tree of the input becomes its left side.
+    NeverApplies,
+    /// What it gives leads to the goal in no tree of the input.
+    LeadsNowhere,
+    /// Wherever it could be used, these rules are cheaper. The tree is a smallest such place.
+    Beaten { by: Vec<u32>, tree: Option<Term> },
+}
+
+/// With all states the answer is exact. Without them, a rule counts as beaten only if rules with
+/// fixed costs get from its left side to its right side for less than it can ever cost.
+pub(super) fn unused_rules(
+    program: &Program,
+    machine: &Machine,
+    labeller: &Labeller,
+    exact: Option<(&States, &InputTrees)>,
+    budget: &mut Budget,
+) -> Vec<Unused> {
+    let grammar = labeller.grammar;
+    let trees = grammar.smallest_trees();
+    let live = live_patterns(grammar, &trees);
+    let used = exact.map(|(states, input)| Usage::of(labeller, states, input, budget));
+    let fixed = Labeller::new(grammar, machine, None);
+    let mut edges_of = vec![Vec::new(); machine.rules.len()];
+    for (index, edge) in grammar.edges.iter().enumerate() {
+        edge.rule.into_iter().for_each(|rule| edges_of[rule as usize].push(index));
+    }
+    let why = |rule: usize| {
+        let edges = &edges_of[rule];
+        let applies = |&edge: &usize| match &used {
+            Some(used) => used.derived.contains(&grammar.edges[edge].from),
+            None => trees[grammar.edges[edge].from.index()].is_some(),
+        };
+        let is_live = |&edge: &usize| applies(&edge) && live.contains(&grammar.edges[edge].to);
+        let viable: Vec<usize> = edges.iter().copied().filter(is_live).collect();
+        if viable.is_empty() {
+            let never_applies = !edges.is_empty() && !edges.iter().any(applies);
+            return Some(if never_applies { Why::NeverApplies } else { Why::LeadsNowhere });
+        }
+        let bypasses = viable.iter().map(|&edge| cheaper_rules(machine, &fixed, edge));
+        let (by, tree) = match (bypasses.collect::<Option<Vec<_>>>(), &used) {
+            (Some(by), _) => {
+                let trees = viable
+                    .iter()
+                    .filter_map(|&edge| trees[grammar.edges[edge].from.index()].clone());
+                (by.into_iter().flatten().collect(), trees.min_by_key(Term::size))
+            }
+            (None, Some(used)) if !viable.iter().any(|edge| used.tight.contains(edge)) => {
+                used.winners(grammar, &viable)
+            }
+            (None, _) => return None,
+        };
+        let by: Vec<u32> = by.into_iter().filter(|&other: &u32| other as usize != rule).collect();
+        let tree = tree.filter(|tree| program.signature.sort_of(tree, &[]) == machine.sort);
+        Some(if by.is_empty() && tree.is_none() {
+            Why::LeadsNowhere
+        } else {
+            Why::Beaten { by, tree }
+        })
+    };
+    let rules = (0..machine.rules.len()).filter(|&rule| !grammar.is_nested[rule]);
+    rules.filter_map(|rule| Some(Unused { rule: rule as u32, why: why(rule)? })).collect()
+}
+
+/// The rules that do the work of an edge for less than it costs, if there are any.
+fn cheaper_rules(machine: &Machine, fixed: &Labeller, edge: usize) -> Option<BTreeSet<u32>> {
+    let grammar = fixed.grammar;
+    let edge = &grammar.edges[edge];
+    let mut graphs: Vec<(PatternId, Graph)> = Vec::new();
+    let top = fixed.label_pattern(edge.from, &mut |id, graph| graphs.push((id, graph.clone())));
+    (top.get(edge.to)?.cost < edge.weight(machine, Some(0))?).then_some(())?;
+    let mut rules = BTreeSet::new();
+    let mut pending = vec![(edge.from, edge.to)];
+    while let Some((tree, pattern)) = pending.pop() {
+        let (_, graph) = graphs.iter().find(|(id, _)| *id == tree)?;
+        match graph.get(pattern)?.via.map(|via| &grammar.edges[via as usize]) {
+            Some(via) => {
+                rules.extend(via.steps.iter().map(|step| step.rule));
+                pending.push((tree, via.from));
+            }
+            None => pending.extend(
+                grammar
+                    .children(tree)
+                    .iter()
+                    .copied()
+                    .zip(grammar.children(pattern).iter().copied()),
+            ),
+        }
+    }
+    Some(rules)
+}
+
+/// What the cheapest covers of the input use.
+struct Usage {
+    tight: FxHashSet<usize>,
+    /// The patterns that part of some input derives.
+    derived: FxHashSet<PatternId>,
+    /// By edge: the rules that were taken in its place, and the smallest tree where that happened.
+    losses: Vec<Option<(BTreeSet<u32>, Option<Term>)>>,
+}
+
+impl Usage {
+    fn of(labeller: &Labeller, states: &States, input: &InputTrees, budget: &mut Budget) -> Usage {
+        let grammar = labeller.grammar;
+        let incoming = grammar.incoming();
+        let smallest = states.smallest(budget).unwrap_or_default();
+        let mut tight = FxHashSet::default();
+        let mut losses = vec![None; grammar.edges.len()];
+        let follow = |state: TreeState, graph: &Graph, node: &Node| {
+            let mut followed = Vec::new();
+            for &edge in &incoming[node.pattern.index()] {
+                let Some((from, weight)) =
+                    graph.get(grammar.edges[edge].from).zip(labeller.weights[edge])
+                else {
+                    continue;
+                };
+                if from.cost + weight == node.cost {
+                    followed.push(edge);
+                    continue;
+                }
+                let (winners, tree): &mut (BTreeSet<u32>, Option<Term>) =
+                    losses[edge].get_or_insert_default();
+                winners.extend(node.via.and_then(|via| grammar.edges[via as usize].rule));
+                *tree = smaller(tree.take(), smallest.get(state.index()).cloned().flatten());
+            }
+            tight.extend(followed.iter().copied());
+            followed
+        };
+        let is_input = |state: TreeState| *input.automaton.label(states.label(state).0);
+        useful_nodes(states, grammar, |(_, graph)| graph, is_input, follow);
+        let nodes = states.states().flat_map(|state| &states.label(state).1.0);
+        Usage { tight, derived: nodes.map(|node| node.pattern).collect(), losses }
+    }
+
+    /// Who beats these edges, or else the nearest edges that would use what they give.
+    fn winners(&self, grammar: &Grammar, edges: &[usize]) -> (BTreeSet<u32>, Option<Term>) {
+        let mut seen: FxHashSet<usize> = edges.iter().copied().collect();
+        let mut level = edges.to_vec();
+        while !level.is_empty() && level.iter().all(|&edge| self.losses[edge].is_none()) {
+            let mut given: FxHashSet<PatternId> =
+                level.iter().map(|&edge| grammar.edges[edge].to).collect();
+            for id in grammar.ids() {
+                if grammar.children(id).iter().any(|child| given.contains(child)) {
+                    given.insert(id);
+                }
+            }
+            let users =
+                (0..grammar.edges.len()).filter(|&edge| given.contains(&grammar.edges[edge].from));
+            level = users.filter(|&edge| seen.insert(edge)).collect();
+        }
+        let is_direct = level == edges;
+        let losses = level.iter().filter_map(|&edge| self.losses[edge].clone());
+        losses.fold((BTreeSet::new(), None), |(mut all, best), (winners, tree)| {
+            all.extend(winners);
+            (all, smaller(best, tree.filter(|_| is_direct)))
+        })
+    }
+}
+
+fn smaller(one: Option<Term>, other: Option<Term>) -> Option<Term> {
+    one.into_iter().chain(other).min_by_key(Term::size)
+}

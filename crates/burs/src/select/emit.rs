@@ -1,0 +1,164 @@
+//! Replays a derivation on its tree, which checks it and runs the templates.
+
+use std::rc::Rc;
+
+use rewright_terms::notation::{Notation, Printer};
+use rewright_terms::{Head, Machine, Name, Program, Term, deep};
+
+use super::template::{Piece, RESULT, Template, is_operand};
+use crate::{Derivation, Nodes, Step, is_attribute};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Emitted {
+    /// Each line of code, with the step that emitted it.
+    pub lines: Vec<(usize, String)>,
+    /// The text that stands for the result.
+    pub value: Option<String>,
+}
+
+/// A value that has grown to this many bytes is cut short, since each step may double it.
+const MAX_VALUE: usize = 1 << 16;
+
+/// `None` if the derivation does not rewrite the tree to `goal`. The languages of variables are
+/// not checked, since steps inside a typed variable come before the rule that tests it.
+pub fn replay(
+    program: &Program,
+    machine: &Machine,
+    nodes: &Nodes,
+    derivation: &Derivation,
+    goal: &Term,
+) -> Option<Emitted> {
+    let cell = |node| Cell {
+        term: nodes.term(node),
+        children: nodes.children(node).to_vec(),
+        value: None,
+    };
+    let cells = (0..=nodes.root()).map(cell).collect();
+    let mut replay = Replay { program, machine, cells, inputs: nodes.root() + 1, temporaries: 0 };
+    let mut emitted = Emitted::default();
+    for (index, (node, step)) in derivation.steps.iter().enumerate() {
+        let code = replay.apply(*node, step)?;
+        emitted.lines.extend(code.lines().map(|line| (index, line.to_owned())));
+    }
+    replay.bind(goal, nodes.root(), &mut Match::default()).then_some(())?;
+    emitted.value = replay.cells[nodes.root()].value.as_deref().map(str::to_owned);
+    Some(emitted)
+}
+
+struct Replay<'a> {
+    program: &'a Program,
+    machine: &'a Machine,
+    cells: Vec<Cell<'a>>,
+    /// The cells before this one began as the nodes of the tree.
+    inputs: usize,
+    temporaries: u64,
+}
+
+#[derive(Clone)]
+struct Cell<'a> {
+    /// The node of the input or of a right side whose symbol it has.
+    term: &'a Term,
+    children: Vec<usize>,
+    value: Option<Rc<str>>,
+}
+
+#[derive(Default)]
+struct Match {
+    variables: Vec<usize>,
+    operands: Vec<usize>,
+    temporaries: Vec<(String, String)>,
+}
+
+impl<'a> Replay<'a> {
+    /// Gives the code that the step emits.
+    fn apply(&mut self, node: usize, step: &Step) -> Option<String> {
+        let machine_rule = self.machine.rules.get(step.rule as usize)?;
+        let rule = &machine_rule.rule;
+        let child =
+            |cell: usize, &index: &u32| self.cells[cell].children.get(index as usize).copied();
+        let redex =
+            step.position.iter().try_fold(Some(node).filter(|&node| node < self.inputs)?, child)?;
+        let mut found = Match { variables: vec![0; rule.variables.len()], ..Match::default() };
+        self.bind(&rule.left, redex, &mut found).then_some(())?;
+
+        let mut fill = |text: &Option<Name>| {
+            let template = Template::parse(text.as_ref()?, rule, self.machine).ok()?;
+            Some(self.fill(&template, &mut found))
+        };
+        let (code, stated) = (fill(&machine_rule.emit), fill(&machine_rule.value));
+        let result =
+            found.temporaries.iter().find(|(name, _)| name == RESULT).map(|(_, text)| text.clone());
+        let attribute =
+            rule.left.variables().find(|var| is_attribute(rule.variables[var.index()].sort));
+        let value =
+            stated.or(result).map(|text| text[..text.floor_char_boundary(MAX_VALUE)].into());
+        let value = value
+            .or_else(|| found.operands.iter().find_map(|&cell| self.cells[cell].value.clone()));
+        let value =
+            value.or_else(|| attribute.map(|var| self.text(found.variables[var.index()]).into()));
+
+        let built = self.build(&rule.right, &found.variables);
+        self.cells[redex] = self.cells[built].clone();
+        if rule.right.as_var().is_none() || machine_rule.value.is_some() {
+            self.cells[redex].value = value;
+        }
+        Some(code.unwrap_or_default())
+    }
+
+    fn bind(&self, pattern: &Term, cell: usize, found: &mut Match) -> bool {
+        let mut pending = vec![(pattern, cell)];
+        while let Some((pattern, cell)) = pending.pop() {
+            let Cell { term, children, .. } = &self.cells[cell];
+            if let Some(var) = pattern.as_var() {
+                found.variables[var.index()] = cell;
+            } else if pattern.head() == term.head() && pattern.args().len() == children.len() {
+                found.operands.extend(is_operand(pattern, self.machine).then_some(cell));
+                pending.extend(pattern.args().iter().zip(children.iter().copied()).rev());
+            } else {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn build(&mut self, term: &'a Term, variables: &[usize]) -> usize {
+        if let Some(var) = term.as_var() {
+            return variables[var.index()];
+        }
+        let children = term.args().iter().map(|arg| deep(|| self.build(arg, variables))).collect();
+        self.cells.push(Cell { term, children, value: None });
+        self.cells.len() - 1
+    }
+
+    fn fill(&mut self, template: &Template, found: &mut Match) -> String {
+        let mut text = String::new();
+        for piece in &template.0 {
+            match piece {
+                Piece::Text(plain) => text += plain,
+                Piece::Operand(index) => text += &self.text(found.operands[*index]),
+                Piece::Variable(var) => text += &self.text(found.variables[var.index()]),
+                Piece::Temporary(name) => {
+                    let known = found.temporaries.iter().position(|(other, _)| other == name);
+                    let place = known.unwrap_or_else(|| {
+                        self.temporaries += 1;
+                        found.temporaries.push((name.clone(), format!("t{}", self.temporaries)));
+                        found.temporaries.len() - 1
+                    });
+                    text += &found.temporaries[place].1;
+                }
+            }
+        }
+        text
+    }
+
+    /// The value of a node, or else its literal or its name.
+    fn text(&self, cell: usize) -> String {
+        let Cell { term, value, .. } = &self.cells[cell];
+        match (value, term.head()) {
+            (Some(value), _) => value.to_string(),
+            (None, Head::Str(text)) => text.to_string(),
+            (None, Head::Op(op)) => self.program.signature.op(*op).name.to_string(),
+            (None, _) => Printer::new(&self.program.signature, Notation::Infix).print(term),
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The smallest tables that choose the rules of a cheapest cover.
+
+use rewright_automata::tree::{Builder, Construction, SymbolId, TreeAutomaton};
+use rewright_terms::{Budget, Input, Machine, Program, SortId, Undecided};
+use rustc_hash::FxHashSet;
+
+use crate::grammar::{Grammar, PatternId};
+use crate::graph::{Graph, Labeller};
+use crate::states::{InputTrees, NoTables, States, all_states, useful_nodes};
+
+/// A labeller without costs. It is right for the trees of the machine's input.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tables {
+    pub(crate) automaton: TreeAutomaton<Choices>,
+    graphs: usize,
+}
+
+/// What is left of a δ-LR graph without its costs and its useless nodes: for the goal and each
+/// pattern that has a choice, the edge to take, or `None` for the tree's own symbol.
+pub(crate) type Choices = Vec<(PatternId, Option<u32>)>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sizes {
+    /// The δ-LR graphs, before useless nodes are removed and equivalent states merged.
+    pub graphs: usize,
+    /// With the one for trees that are part of no cover.
+    pub states: usize,
+    /// The entries of the folded transition tables.
+    pub transitions: usize,
+    /// The entries that they would have unfolded.
+    pub unfolded_transitions: u128,
+    /// The distinct maps from states to rows or columns.
+    pub folds: usize,
+}
+
+impl Tables {
+    /// `dynamic` is assumed for each computed cost.
+    pub fn build(
+        program: &Program,
+        machine: &Machine,
+        grammar: &Grammar,
+        dynamic: u32,
+        budget: &mut Budget,
+    ) -> Result<Tables, NoTables> {
+        grammar.unfinished.map_or(Ok(()), Err)?;
+        let input = InputTrees::of(program, machine, grammar, budget)?;
+        let labeller = Labeller::new(grammar, machine, Some(dynamic));
+        let states = all_states(program, machine, &input, &labeller, budget)?;
+        Ok(Tables::of(machine, &labeller, &states, budget)?)
+    }
+
+    pub(crate) fn of(
+        machine: &Machine,
+        labeller: &Labeller,
+        states: &States,
+        budget: &mut Budget,
+    ) -> Result<Tables, Undecided> {
+        let grammar = labeller.grammar;
+        let graphs = match machine.input {
+            // The tables need not check the input, so they forget its states.
+            Input::Language(_) => {
+                let known = states.states().map(|state| &states.label(state).1).collect();
+                Builder::new(&grammar.alphabet, Among { labeller, known }).finish(budget)?
+            }
+            Input::Every | Input::Unstated => states.relabel(|state| states.label(state).1.clone()),
+        };
+        let chosen = |_, _: &Graph, node: &crate::graph::Node| {
+            Vec::from_iter(node.via.map(|edge| edge as usize))
+        };
+        let useful = useful_nodes(&graphs, grammar, |graph| graph, |_| true, chosen);
+        let incoming = grammar.incoming();
+        let has_choice =
+            |pattern: PatternId| pattern == grammar.goal || !incoming[pattern.index()].is_empty();
+        let choices = graphs.relabel(|state| {
+            let nodes = graphs.label(state).0.iter().map(|node| (node.pattern, node.via));
+            nodes
+                .filter(|&(pattern, _)| has_choice(pattern) && useful.contains(&(state, pattern)))
+                .collect::<Choices>()
+        });
+        Ok(Tables { automaton: choices.minimise(budget)?, graphs: tree_states(&graphs) })
+    }
+
+    pub fn sizes(&self) -> Sizes {
+        let automaton = &self.automaton;
+        let tables =
+            || automaton.tables().map(|(_, table)| table).filter(|table| !table.folds.is_empty());
+        let folds = tables().flat_map(|table| &table.folds).filter(|fold| fold.members.len() > 1);
+        let unfolded = tables().map(|table| {
+            let states =
+                table.folds.iter().map(|fold| fold.members.iter().map(Vec::len).sum::<usize>());
+            states.fold(1u128, |product, states| product.saturating_mul(states as u128))
+        });
+        Sizes {
+            graphs: self.graphs,
+            states: tree_states(automaton),
+            transitions: tables().map(|table| table.targets.len()).sum(),
+            unfolded_transitions: unfolded.fold(0, u128::saturating_add),
+            folds: folds.collect::<FxHashSet<_>>().len(),
+        }
+    }
+}
+
+/// Whether arguments of this sort are attributes of a node, rather than its children.
+pub fn is_attribute(sort: SortId) -> bool {
+    matches!(sort, SortId::INT | SortId::STRING | SortId::BOOL)
+}
+
+fn tree_states<Label>(automaton: &TreeAutomaton<Label>) -> usize {
+    automaton.states().filter(|&state| !is_attribute(automaton.sort(state))).count()
+}
+
+/// Gives no graph to a tree whose own is not a known one.
+struct Among<'a> {
+    labeller: &'a Labeller<'a>,
+    known: FxHashSet<&'a Graph>,
+}
+
+impl Construction for Among<'_> {
+    type State = Graph;
+    type Filter = Vec<PatternId>;
+    type View = Graph;
+
+    fn filter(&self, symbol: SymbolId, argument: usize) -> Vec<PatternId> {
+        self.labeller.filter(symbol, argument)
+    }
+
+    fn view(&self, asked: &Vec<PatternId>, graph: &Graph) -> Graph {
+        self.labeller.view(asked, graph)
+    }
+
+    fn step(&self, symbol: SymbolId, views: &[&Graph]) -> Graph {
+        Some(self.labeller.step(symbol, views))
+            .filter(|graph| self.known.contains(graph))
+            .unwrap_or_default()
+    }
+
+    fn weight(&self, graph: &Graph) -> u64 {
+        self.labeller.weight(graph)
+    }
+}

@@ -1,0 +1,114 @@
+//! Blocking, unused rules, typed variables and templates, by example.
+
+use super::*;
+
+fn blocked(fixture: &Fixture) -> String {
+    let blocks = fixture.check().blocks.unwrap();
+    blocks.iter().map(|block| fixture.spec.show(&block.tree)).collect::<Vec<_>>().join(" ")
+}
+
+fn unused(fixture: &Fixture) -> Vec<(u32, Vec<u32>)> {
+    let by = |why| if let Why::Beaten { by, .. } = why { by } else { Vec::new() };
+    fixture.check().unused.into_iter().map(|unused| (unused.rule, by(unused.why))).collect()
+}
+
+#[test]
+fn each_cause_of_blocking_has_one_smallest_tree() {
+    let spec = signature("Reg Const(Int) Neg(T) Add(T,T) Div(T,T)", "reg imm");
+    let fixture = Fixture::new(
+        spec,
+        "reg",
+        "Reg -> reg; Const(i) -> imm; Add(reg,reg) -> reg; Add(reg,imm) -> reg",
+    );
+    assert_eq!(blocked(&fixture), "Const(0) Neg(Reg) Div(Reg,Reg)");
+}
+
+#[test]
+fn blocking_is_relative_to_the_input() {
+    let spec = signature("Reg Const Neg(T) Add(T,T) Ret(T)", "reg imm stmt")
+        .language("Expr", "T", "Reg Add(Expr,Const) Add(Const,Expr) Neg(Expr)")
+        .language("Stmt", "T", "Ret(Expr)");
+    let rules = "Reg -> reg; Const -> imm; Add(reg,imm) -> reg; Ret(reg) -> stmt";
+    assert_eq!(
+        blocked(&Fixture::new(spec.clone(), "stmt", rules).within("Stmt")),
+        "Ret(Neg(Reg)) Ret(Add(Const,Reg))"
+    );
+    let mended = format!("{rules}; Add(x,y) -> Add(y,x); Neg(reg) -> reg @ ?");
+    assert_eq!(blocked(&Fixture::new(spec, "stmt", &mended).within("Stmt")), "");
+}
+
+#[test]
+fn without_an_input_only_operators_in_no_cover_block() {
+    let spec = signature("Reg Float Neg(T) Cvt(T) Add(T,T)", "reg freg");
+    let mut fixture =
+        Fixture::new(spec, "reg", "Reg -> reg; Neg(reg) -> reg; Float -> freg; Cvt(reg) -> freg");
+    fixture.machine.input = Input::Unstated;
+    assert_eq!(blocked(&fixture), "Float Cvt(Reg)");
+    assert_eq!(unused(&fixture), [(2, vec![]), (3, vec![])]);
+}
+
+#[test]
+fn an_unused_rule_names_those_that_beat_it() {
+    let with = |more: &str| {
+        let rules = format!("Reg -> reg; Neg(reg) -> reg @ 1; {more}");
+        unused(&Fixture::new(signature("Reg Neg(T)", "reg neg"), "reg", &rules))
+    };
+    assert_eq!(with("Neg(Neg(reg)) -> reg @ 3"), [(2, vec![1])]);
+    assert_eq!(with("Neg(Neg(reg)) -> reg @ 2"), []);
+    assert_eq!(with("Neg(reg) -> neg; Neg(neg) -> reg @ 3"), [(2, vec![1]), (3, vec![1])]);
+    // A computed cost may refuse its rule, or may be zero.
+    assert_eq!(with("Neg(reg) -> reg @ ?"), []);
+    assert_eq!(with("Neg(Neg(reg)) -> reg @ ?; Neg(reg) -> reg @ 2"), [(3, vec![1])]);
+}
+
+#[test]
+fn tuples_compare_lexicographically() {
+    let fixture = Fixture::new(
+        signature("A F(T)", "r"),
+        "r",
+        "A -> r @ 1,9; A -> r @ 2; F(r) -> r @ 0,1; F(A) -> r @ 1,11",
+    );
+    assert_eq!(fixture.cost("F(A)"), "(1, 10)");
+}
+
+#[test]
+fn typed_variables_and_literals_test_attributes() {
+    let spec = signature("Reg Const(Int) Mul(T,T)", "reg")
+        .language("Scale", "Int", "2 4 8")
+        .typed("s", "Scale");
+    let rules = "Reg -> reg; Const(i) -> reg @ 1; Mul(reg,reg) -> reg @ 3; Mul(reg,Const(s)) -> reg @ 1; Mul(x,Const(1)) -> x";
+    let fixture = Fixture::new(spec, "reg", rules);
+    assert_eq!(
+        ["1", "4", "5"].map(|n| fixture.cost(&format!("Mul(Reg,Const({n}))"))),
+        ["0", "1", "4"]
+    );
+}
+
+#[test]
+fn templates_print_operands_attributes_and_temporaries() {
+    let spec = signature("Var(String) Const(Int) Sub(T,T)", "reg imm op(T,T)").vars("v", "String");
+    let rules = "Var(v) -> reg; Const(i) -> imm; Sub(x,y) -> op(x,y); op(reg,imm) -> reg";
+    let mut fixture = Fixture::new(spec, "reg", rules);
+    fixture.machine.rules[1].value = Some("#{i}".into());
+    fixture.machine.rules[2].value = Some("sub".into());
+    fixture.machine.rules[3].emit = Some("mov {{{2}}}, {tmp}\n{1} {out}, {tmp}, {3}".into());
+    let (_, emitted) =
+        fixture.derive(&fixture.spec.term(r#"Sub(Sub(Var("a"),Const(1)),Const(2))"#)).unwrap();
+    let lines: Vec<&str> = emitted.lines.iter().map(|(_, line)| line.as_str()).collect();
+    assert_eq!(lines, ["mov {a}, t1", "sub t2, t1, #1", "mov {t2}, t3", "sub t4, t3, #2"]);
+    assert_eq!(emitted.value.as_deref(), Some("t4"));
+
+    let error =
+        |text| Template::parse(text, &fixture.machine.rules[3].rule, &fixture.machine).unwrap_err();
+    assert_eq!(error("{4}"), TemplateError::NoSuchOperand { asked: "4".into(), count: 3 });
+    assert_eq!(error("{i}"), TemplateError::UnknownName("i".into()));
+    assert_eq!(error("a}"), TemplateError::UnmatchedBrace('}'));
+}
+
+#[test]
+fn a_deep_tree_needs_no_deep_stack() {
+    let fixture = Fixture::new(signature("A F(T)", "r"), "r", "A -> r; F(r) -> r @ 1");
+    let op = fixture.spec.op("F");
+    let tree = (0..100_000).fold(fixture.spec.term("A"), |below, _| Term::app(op, [below]));
+    assert_eq!(fixture.derive(&tree).unwrap().0.cost.show(1), "100000");
+}
