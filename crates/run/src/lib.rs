@@ -1,1 +1,186 @@
 //! One way in to every evaluator.
+//!
+//! The engine takes what it can: the innermost order, without a trace. The stepper takes the rest.
+
+mod answer;
+mod counts;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashMap;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use rewright_engine::{Machine, Options};
+pub use rewright_stepper::{
+    Application, Detail, Event, EventKind, InnermostOnly, Miss, Obstacles, Place, RuleRef, Stuck,
+    TRACED_SYMBOLS, Tracer, Why, obstacles, traversal,
+};
+use rewright_stepper::{RightSides, Stepper, analyze_right_sides};
+use rewright_terms::{Limits, Order, Program, Query, Stats, Stop, Term};
+
+pub use crate::answer::{Answer, Written};
+pub use crate::counts::Counts;
+
+/// Runs the queries of one program. What it has compiled for one serves the next.
+pub struct Evaluator {
+    program: Arc<Program>,
+    settings: Settings,
+    right_sides: HashMap<Order, RightSides>,
+    engine: Option<Machine>,
+    /// By order, and by whether right sides are analysed.
+    steppers: HashMap<(Order, bool), Stepper>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Settings {
+    pub engine: Engine,
+    pub analyzes_right_sides: bool,
+    pub analyzes_determinism: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Engine {
+    /// Starts on tables, and compiles what is hot.
+    #[default]
+    Auto,
+    Table,
+    Native,
+}
+
+/// How one query ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    pub stats: Stats,
+    pub stop: Option<Stop>,
+}
+
+/// Takes each result, and says whether to look for another.
+pub type Results<'a> = &'a mut dyn FnMut(Answer) -> ControlFlow<()>;
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings { engine: Engine::Auto, analyzes_right_sides: true, analyzes_determinism: true }
+    }
+}
+
+impl Evaluator {
+    pub fn new(program: Arc<Program>, settings: Settings) -> Evaluator {
+        let (right_sides, steppers) = Default::default();
+        Evaluator { program, settings, right_sides, engine: None, steppers }
+    }
+
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    /// Runs a query whose [`obstacles`] allow its order. The first query fixes the most memory that
+    /// a later one may have. A trace shows the equations as they are written.
+    pub fn run(
+        &mut self,
+        query: &Query,
+        limits: &Limits,
+        tracer: Option<Tracer>,
+        results: Results,
+    ) -> Outcome {
+        let order = query.order.unwrap_or_default();
+        let is_analyzed = self.settings.analyzes_right_sides && tracer.is_none();
+        let mut outcome =
+            if order == Order::Innermost && tracer.is_none() && query.strategy.is_none() {
+                self.run_engine(query, limits, results)
+            } else {
+                let Query { term, strategy, .. } = query;
+                let program = self.program.clone();
+                let results = &mut |value: rewright_stepper::Value| {
+                    results(Answer::of_stepper(&program, value))
+                };
+                let (stats, stop) = self.stepper(order, is_analyzed).run(
+                    term,
+                    strategy.as_ref(),
+                    limits,
+                    tracer,
+                    results,
+                );
+                Outcome { stats, stop }
+            };
+        if let Some(stop) = outcome.stop.as_mut().filter(|_| is_analyzed) {
+            self.right_sides[&order].restore(&mut stop.repeating);
+        }
+        outcome
+    }
+
+    /// Up to `most` results, as terms. One with more than `max_nodes` nodes is `None`.
+    pub fn collect(
+        &mut self,
+        query: &Query,
+        limits: &Limits,
+        most: usize,
+        max_nodes: usize,
+    ) -> (Vec<Option<Term>>, Outcome) {
+        let mut terms = Vec::new();
+        let outcome = self.run(query, limits, None, &mut |answer| {
+            terms.push(answer.to_term(max_nodes));
+            if terms.len() < most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        (terms, outcome)
+    }
+
+    /// Why a call that a result holds is in normal form.
+    pub fn explain(&mut self, call: &Term, order: Order, limits: &Limits) -> Option<Stuck> {
+        self.stepper(order, false).explain(call, limits)
+    }
+
+    fn run_engine(&mut self, query: &Query, limits: &Limits, results: Results) -> Outcome {
+        let program = self.program.clone();
+        let machine = match self.engine(limits) {
+            Ok(machine) => machine,
+            Err(stop) => return Outcome { stats: Stats::default(), stop: Some(stop) },
+        };
+        let before = machine.stats();
+        let outcome = machine.normalize(&query.term).map(|value| {
+            let _ = results(Answer::of_engine(&program, machine, value));
+        });
+        Outcome { stats: since(before, machine.stats()), stop: outcome.err() }
+    }
+
+    fn engine(&mut self, limits: &Limits) -> Result<&mut Machine, Stop> {
+        let mut machine = match self.engine.take() {
+            Some(machine) => machine,
+            None => {
+                let program =
+                    self.program_for(Order::Innermost, self.settings.analyzes_right_sides);
+                let options = Options {
+                    compiles_at_once: self.settings.engine == Engine::Native,
+                    ..Options::default()
+                };
+                Machine::new(program, limits.clone(), options)?
+            }
+        };
+        machine.set_limits(limits.clone());
+        Ok(self.engine.insert(machine))
+    }
+
+    fn stepper(&mut self, order: Order, is_analyzed: bool) -> &Stepper {
+        let program = self.program_for(order, is_analyzed);
+        let make = || Stepper::new(program, order, is_analyzed);
+        self.steppers.entry((order, is_analyzed)).or_insert_with(make)
+    }
+
+    fn program_for(&mut self, order: Order, is_analyzed: bool) -> Arc<Program> {
+        if !is_analyzed {
+            return self.program.clone();
+        }
+        let analyze = || analyze_right_sides(&self.program, order);
+        self.right_sides.entry(order).or_insert_with(analyze).program.clone()
+    }
+}
+
+/// The engine's counts are totals over its queries.
+fn since(before: Stats, now: Stats) -> Stats {
+    Stats {
+        rewrites: now.rewrites - before.rewrites,
+        choice_points: now.choice_points - before.choice_points,
+        collections: now.collections - before.collections,
+        ..now
+    }
+}

@@ -1,1 +1,129 @@
-//! Step-by-step reduction: lazy orders, traces, and why a term is stuck.
+//! Step-by-step reduction: lazy orders, traces, right-side analysis, and why a term is stuck.
+//!
+//! The orders and the analysis are those of Nedjah, Walter and Eldridge, on matching tables, §4
+//! and §5. The adaptive order matches in the order S(T) of Sekar, Ramesh and Ramakrishnan.
+
+mod code;
+mod features;
+mod heap;
+mod machine;
+mod right_sides;
+mod search;
+mod stuck;
+#[cfg(test)]
+mod tests;
+mod trace;
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use rewright_terms::{Limits, Order, Program, Stats, Stop, Strategy, Term};
+
+use crate::code::Code;
+pub use crate::code::traversal;
+pub use crate::features::{InnermostOnly, Obstacles, obstacles};
+pub use crate::heap::Node;
+pub use crate::machine::Value;
+use crate::machine::{Halting, Machine};
+pub use crate::right_sides::{RightSides, analyze_right_sides};
+use crate::search::{Search, path_of};
+pub use crate::stuck::{Miss, Stuck, Why};
+pub use crate::trace::{
+    Application, Detail, Event, EventKind, Place, RuleRef, TRACED_SYMBOLS, Tracer,
+};
+
+/// Evaluates the terms of one program in one order.
+///
+/// A lazy order must not be given a query whose [`obstacles`] are for the innermost order only.
+pub struct Stepper {
+    code: Code,
+}
+
+/// Takes each result, and says whether to look for another.
+pub type Results<'a> = &'a mut dyn FnMut(Value) -> ControlFlow<()>;
+
+impl Stepper {
+    /// With `resumes`, matching skips the symbols that a right side is known to have put there.
+    pub fn new(program: Arc<Program>, order: Order, resumes: bool) -> Stepper {
+        Stepper { code: Code::new(program, order, resumes) }
+    }
+
+    /// Gives the normal form of a ground term, or the results of a strategy on it.
+    pub fn run(
+        &self,
+        term: &Term,
+        strategy: Option<&Strategy>,
+        limits: &Limits,
+        tracer: Option<Tracer>,
+        results: Results,
+    ) -> (Stats, Option<Stop>) {
+        let mut machine = Machine::new(&self.code, limits, tracer);
+        let outcome = machine.evaluate(term).and_then(|node| match strategy {
+            Some(strategy) => {
+                let search = Search::of_strategy(strategy, machine.value(node).to_term());
+                stream(&mut machine, search, results)
+            }
+            None => {
+                let _ = results(machine.value(node));
+                Ok(())
+            }
+        });
+        (machine.final_stats(), outcome.err().map(|reason| machine.stop(reason)))
+    }
+
+    /// The normal form of a ground term, outside the heap.
+    pub fn normalize(&self, term: &Term, limits: &Limits) -> Result<Term, Stop> {
+        let mut machine = Machine::new(&self.code, limits, None);
+        match machine.evaluate(term) {
+            Ok(node) => Ok(machine.value(node).to_term()),
+            Err(reason) => Err(machine.stop(reason)),
+        }
+    }
+}
+
+fn stream<'c>(machine: &mut Machine<'c, '_>, mut search: Search<'c>, results: Results) -> Halting {
+    if let Some(trace) = machine.trace.as_mut().filter(|trace| trace.detail() == Detail::Path) {
+        trace.path = Some(Vec::new());
+    }
+    let mut shown = ShownPath::default();
+    loop {
+        let found = search.next_result(machine);
+        // Where a limit has stopped the search, the path tells what it was doing.
+        if found != Ok(None) {
+            shown.extend(machine, search.kept_events);
+            search.kept_events = shown.steps.len();
+        }
+        let Some(term) = found? else { return Ok(()) };
+        let node = machine.import(&term);
+        if results(machine.value(node)).is_break() {
+            return Ok(());
+        }
+    }
+}
+
+/// The part of the path that the observer has seen.
+#[derive(Default)]
+struct ShownPath {
+    /// For each event, the number of steps up to it.
+    steps: Vec<usize>,
+}
+
+impl ShownPath {
+    fn extend(&mut self, machine: &mut Machine, kept: usize) {
+        let Some(path) = path_of(machine).map(std::mem::take) else { return };
+        let trace = machine.trace.as_mut().expect("a path belongs to a trace");
+        let count = |steps: &[usize]| steps.last().copied().unwrap_or(0);
+        let before = count(&self.steps);
+        self.steps.truncate(kept);
+        if count(&self.steps) < before {
+            trace
+                .show(Event { depth: 0, kind: EventKind::Backtrack { steps: count(&self.steps) } });
+        }
+        for event in &path[self.steps.len()..] {
+            let is_step = matches!(event.kind, EventKind::Step(..));
+            self.steps.push(count(&self.steps) + usize::from(is_step));
+            trace.show(event.clone());
+        }
+        trace.path = Some(path);
+    }
+}

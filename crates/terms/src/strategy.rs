@@ -71,3 +71,25 @@ pub enum Determinism {
     /// None.
     Fail,
 }
+
+impl Strategy {
+    /// The strategies that this one is made of, from the left.
+    pub fn parts(&self) -> &[Strategy] {
+        match self {
+            Strategy::Id | Strategy::Fail | Strategy::Rule(_) | Strategy::Parameter(_) => &[],
+            Strategy::Call(_, parts) | Strategy::Sequence(parts) | Strategy::Choice(_, parts) => {
+                parts
+            }
+            Strategy::Repeat(part)
+            | Strategy::Iterate(part)
+            | Strategy::Try(part)
+            | Strategy::Not(part)
+            | Strategy::One(part)
+            | Strategy::All(part)
+            | Strategy::TopDown(part)
+            | Strategy::BottomUp(part)
+            | Strategy::Innermost(part)
+            | Strategy::Search { step: part, .. } => std::slice::from_ref(part),
+        }
+    }
+}

@@ -12,7 +12,6 @@ pub fn subject_sorts(program: &Program, strategy: &Strategy) -> Vec<Option<SortI
     let mut pending = vec![strategy];
     while let Some(strategy) = pending.pop() {
         match strategy {
-            Strategy::Id | Strategy::Fail | Strategy::Parameter(_) => {}
             Strategy::Rule(name) => {
                 for rule in program.rules.get(name).into_iter().flatten() {
                     let sort = Some(program.signature.sort_of(&rule.left, &rule.variables));
@@ -21,24 +20,17 @@ pub fn subject_sorts(program: &Program, strategy: &Strategy) -> Vec<Option<SortI
                     }
                 }
             }
-            Strategy::Call(name, arguments) => {
-                let definition = program.strategies.get(name).filter(|_| seen.insert(name));
-                pending.extend(definition.map(|it| &it.body).into_iter().chain(arguments));
+            Strategy::Call(name, _) if seen.insert(name) => {
+                pending.extend(program.strategies.get(name).map(|it| &it.body))
             }
-            Strategy::Sequence(parts) | Strategy::Choice(_, parts) => {
-                pending.extend(parts.iter().rev())
-            }
-            Strategy::Repeat(part)
-            | Strategy::Iterate(part)
-            | Strategy::Try(part)
-            | Strategy::Not(part)
-            | Strategy::Search { step: part, .. } => pending.push(part),
             Strategy::One(_)
             | Strategy::All(_)
             | Strategy::TopDown(_)
             | Strategy::BottomUp(_)
             | Strategy::Innermost(_) => return vec![None],
+            _ => {}
         }
+        pending.extend(strategy.parts().iter().rev());
     }
     if sorts.is_empty() { vec![None] } else { sorts }
 }

@@ -1,0 +1,171 @@
+//! A program in the form that the machine runs. An operator is compiled when it is first called.
+
+mod equation;
+mod template;
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use rewright_automata::matching::{Action, Automaton, PositionId, StateId, Traversal};
+use rewright_terms::matching::Guide;
+use rewright_terms::{EquationRef, Head, Operator, Order, Program, Term};
+
+pub(crate) use self::equation::{Check, Equation};
+pub(crate) use self::template::{Instruction, Register, Templates};
+use crate::features::{Rigid, needs_search};
+use crate::heap::Symbol;
+
+pub(crate) struct Code {
+    pub program: Arc<Program>,
+    pub order: Order,
+    /// Matching starts past the symbols that a right side has put there.
+    resumes: bool,
+    operators: Vec<OperatorCode>,
+    literals_are_in_patterns: bool,
+}
+
+pub(crate) struct OperatorCode {
+    pub operator: Arc<Operator>,
+    pub is_rigid: bool,
+    /// It occurs below the root of a left side. Only the outermost order asks.
+    is_in_patterns: bool,
+    method: OnceCell<Method>,
+    equations: OnceCell<Vec<OnceCell<Equation>>>,
+}
+
+/// How the equations of an operator are applied.
+pub(crate) enum Method {
+    Automaton(Matcher),
+    /// One by one, by the search: a match or a condition may have several solutions.
+    Search(Vec<(EquationRef, Guide)>),
+}
+
+pub(crate) struct Matcher {
+    pub automaton: Automaton,
+    /// For each state, its edges on operators, in order.
+    edges: Vec<Vec<(Symbol, StateId)>>,
+}
+
+/// The analysis of one call in a right side reads at most this many symbols.
+const MAX_KNOWN_SYMBOLS: usize = 64;
+
+/// The automaton with which an order matches.
+pub fn traversal(order: Order) -> Traversal {
+    if order == Order::Adaptive { Traversal::Lazy } else { Traversal::Adaptive }
+}
+
+impl Code {
+    pub fn new(program: Arc<Program>, order: Order, resumes: bool) -> Code {
+        let rigid = Rigid::of(&program);
+        let describe = |operator: &Arc<Operator>| OperatorCode {
+            operator: operator.clone(),
+            is_rigid: rigid.contains(operator.id),
+            is_in_patterns: false,
+            method: OnceCell::new(),
+            equations: OnceCell::new(),
+        };
+        let mut operators: Vec<_> = program.signature.operators().map(describe).collect();
+        let mut literals_are_in_patterns = false;
+        let equations = program.equations().filter(|_| order == Order::Outermost);
+        for term in equations.flat_map(|(_, equation)| equation.left.subterms().skip(1)) {
+            match *term.head() {
+                Head::Op(op) => operators[program.signature.rank(op)].is_in_patterns = true,
+                Head::Int(_) | Head::Str(_) => literals_are_in_patterns = true,
+                _ => {}
+            }
+        }
+        Code { program, order, resumes, operators, literals_are_in_patterns }
+    }
+
+    pub fn symbol(&self, head: &Head) -> Symbol {
+        match *head {
+            Head::Op(op) => Symbol::of_rank(self.program.signature.rank(op)),
+            Head::Builtin(builtin) => Symbol::of_builtin(builtin),
+            // A variable in a subject is a constant that equals only itself, as a literal is.
+            Head::Int(_) | Head::Str(_) | Head::Var(_) | Head::Context(_) => Symbol::LITERAL,
+        }
+    }
+
+    pub fn operator(&self, symbol: Symbol) -> Option<&OperatorCode> {
+        Some(&self.operators[symbol.rank()?])
+    }
+
+    pub fn is_in_patterns(&self, symbol: Symbol) -> bool {
+        match self.operator(symbol) {
+            Some(operator) => operator.is_in_patterns,
+            None => symbol == Symbol::LITERAL && self.literals_are_in_patterns,
+        }
+    }
+
+    pub fn method<'a>(&self, code: &'a OperatorCode) -> &'a Method {
+        let (program, op) = (&self.program, code.operator.id);
+        code.method.get_or_init(|| {
+            if needs_search(program, op) {
+                let guide = |it| Guide::of_equation(&program.signature, program.equation(it));
+                let equations = program.equations_to_try(op).into_iter();
+                return Method::Search(equations.map(|it| (it, guide(it))).collect());
+            }
+            let automaton = Automaton::of(program, op, traversal(self.order));
+            let edges = automaton.states.iter().map(|state| {
+                let Action::Read { edges, .. } = &state.action else { return Vec::new() };
+                let mut edges: Vec<_> =
+                    edges.iter().map(|(head, next)| (self.symbol(head), *next)).collect();
+                edges.sort();
+                edges
+            });
+            Method::Automaton(Matcher { edges: edges.collect(), automaton })
+        })
+    }
+
+    pub fn matcher<'a>(&self, code: &'a OperatorCode) -> Option<&'a Matcher> {
+        match self.method(code) {
+            Method::Automaton(matcher) => Some(matcher),
+            Method::Search(_) => None,
+        }
+    }
+
+    pub fn equation<'a>(
+        &self,
+        code: &'a OperatorCode,
+        matcher: &Matcher,
+        index: u32,
+    ) -> &'a Equation {
+        let rules = || self.program.equations_of(code.operator.id);
+        let all = code.equations.get_or_init(|| rules().iter().map(|_| OnceCell::new()).collect());
+        all[index as usize].get_or_init(|| {
+            Equation::compile(self, &rules()[index as usize], &matcher.automaton.positions)
+        })
+    }
+
+    /// The state that matching reaches on every instance of a call, whatever is evaluated first.
+    fn known_state(&self, call: &Term) -> StateId {
+        let mut state = Automaton::START;
+        let is_rigid = |head| self.operator(self.symbol(head)).map(|code| code.is_rigid);
+        let callee =
+            self.operator(self.symbol(call.head())).filter(|it| self.resumes && !it.is_rigid);
+        let Some(Matcher { automaton, .. }) = callee.and_then(|it| self.matcher(it)) else {
+            return state;
+        };
+        for _ in 0..MAX_KNOWN_SYMBOLS {
+            let Action::Read { position, edges, default } = &automaton.state(state).action else {
+                break;
+            };
+            let Some(subterm) = call.at(&automaton.positions.path(*position)) else { break };
+            let head = subterm.head();
+            let is_known = *position == PositionId::ROOT
+                || is_rigid(head).unwrap_or(matches!(head, Head::Int(_) | Head::Str(_)));
+            match edges.iter().find(|edge| edge.0 == *head).map(|edge| edge.1).or(*default) {
+                Some(next) if is_known => state = next,
+                _ => break,
+            }
+        }
+        state
+    }
+}
+
+impl Matcher {
+    pub fn edge(&self, state: StateId, symbol: Symbol) -> Option<StateId> {
+        let edges = &self.edges[state.index()];
+        edges.binary_search_by_key(&symbol, |edge| edge.0).ok().map(|index| edges[index].1)
+    }
+}

@@ -1,0 +1,255 @@
+//! The term graph. A rewritten node becomes an indirection to its result, which all that share it
+//! then see. A copying collection drops garbage and indirections.
+
+use rewright_terms::{Builtin, Head, Term};
+use rustc_hash::FxHashSet;
+
+#[derive(Default)]
+pub(crate) struct Heap {
+    words: Vec<u32>,
+    /// The values of literals, and the source terms of lazy built-ins.
+    quoted: Vec<Term>,
+    quoted_bytes: usize,
+}
+
+/// The offset of a node. A collection changes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Node(u32);
+
+/// What labels a node: the kinds below, then the built-ins, then the operators by rank.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Symbol(u32);
+
+/// How far a node is known to be evaluated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Progress {
+    Pending,
+    /// Its root will not change any more.
+    HeadNormal,
+    Normal,
+}
+
+const SYMBOL: usize = 0;
+/// The arity, above two bits of progress.
+const SHAPE: usize = 1;
+/// The target of an indirection, or else the watcher.
+const LINK: usize = 2;
+/// An index into `quoted`, or the state in which matching starts.
+const PAYLOAD: usize = 3;
+const HEADER: usize = 4;
+
+/// About what one node of a `Term` takes.
+pub(crate) const TERM_NODE_BYTES: usize = 112;
+/// A comparison remembers the pairs it has seen once there were this many, as they may be shared.
+const SHARING_SIZE: usize = 1 << 10;
+
+impl Node {
+    /// Fills a slot that is not in use. It is no node of the heap.
+    pub(crate) const NONE: Node = Node(u32::MAX);
+}
+
+impl Symbol {
+    const INDIRECTION: Symbol = Symbol(0);
+    pub const LITERAL: Symbol = Symbol(1);
+    /// The values of a rule's variables, as the hidden last argument of a lazy built-in.
+    pub const ENVIRONMENT: Symbol = Symbol(2);
+    const FIRST_BUILTIN: u32 = 3;
+    const FIRST_OPERATOR: u32 = Symbol::FIRST_BUILTIN + Builtin::ALL.len() as u32;
+
+    pub fn of_builtin(builtin: Builtin) -> Symbol {
+        Symbol(Symbol::FIRST_BUILTIN + builtin as u32)
+    }
+
+    pub fn of_rank(rank: usize) -> Symbol {
+        Symbol(Symbol::FIRST_OPERATOR + rank as u32)
+    }
+
+    pub fn builtin(self) -> Option<Builtin> {
+        Builtin::ALL.get(self.0.checked_sub(Symbol::FIRST_BUILTIN)? as usize).copied()
+    }
+
+    pub fn rank(self) -> Option<usize> {
+        Some(self.0.checked_sub(Symbol::FIRST_OPERATOR)? as usize)
+    }
+}
+
+impl Heap {
+    /// Offsets must fit in a word.
+    pub const MAX_BYTES: u64 = 4 * u32::MAX as u64;
+
+    pub fn bytes(&self) -> usize {
+        self.words.len() * size_of::<u32>() + self.quoted_bytes
+    }
+
+    pub fn allocate(&mut self, symbol: Symbol, progress: Progress, args: &[Node]) -> Node {
+        let node = Node(self.words.len() as u32);
+        self.words.extend([symbol.0, (args.len() as u32) << 2 | progress as u32, 0, 0]);
+        self.words.extend(args.iter().map(|arg| arg.0));
+        node
+    }
+
+    pub fn literal(&mut self, value: Term) -> Node {
+        let node = self.allocate(Symbol::LITERAL, Progress::Normal, &[]);
+        self.quote(node, value);
+        node
+    }
+
+    /// Attaches its value to a literal, or its source to a pending lazy built-in.
+    pub fn quote(&mut self, node: Node, term: Term) {
+        self.quoted_bytes += TERM_NODE_BYTES + literal_bytes(&term);
+        *self.word_mut(node, PAYLOAD) = self.quoted.len() as u32;
+        self.quoted.push(term);
+    }
+
+    pub fn quoted(&self, node: Node) -> &Term {
+        &self.quoted[self.word(node, PAYLOAD) as usize]
+    }
+
+    pub fn symbol(&self, node: Node) -> Symbol {
+        Symbol(self.word(node, SYMBOL))
+    }
+
+    /// The number of arguments, without an environment.
+    pub fn arity(&self, node: Node) -> usize {
+        self.symbol(node).builtin().map_or_else(|| self.width(node), Builtin::arity)
+    }
+
+    /// An argument as it is now, past any indirection.
+    pub fn arg(&self, node: Node, index: usize) -> Node {
+        self.resolve(Node(self.word(node, HEADER + index)))
+    }
+
+    pub fn args(&self, node: Node) -> impl DoubleEndedIterator<Item = Node> {
+        (0..self.arity(node)).map(move |index| self.arg(node, index))
+    }
+
+    pub fn progress(&self, node: Node) -> Progress {
+        match self.word(node, SHAPE) & 3 {
+            0 => Progress::Pending,
+            1 => Progress::HeadNormal,
+            _ => Progress::Normal,
+        }
+    }
+
+    pub fn set_progress(&mut self, node: Node, progress: Progress) {
+        let shape = self.word_mut(node, SHAPE);
+        *shape = *shape & !3 | progress as u32;
+    }
+
+    pub fn start_state(&self, node: Node) -> u32 {
+        self.word(node, PAYLOAD)
+    }
+
+    pub fn set_start_state(&mut self, node: Node, state: u32) {
+        *self.word_mut(node, PAYLOAD) = state;
+    }
+
+    /// The outermost frame whose match depends on the root of this node.
+    pub fn watcher(&self, node: Node) -> Option<usize> {
+        (self.word(node, LINK) as usize).checked_sub(1)
+    }
+
+    pub fn set_watcher(&mut self, node: Node, frame: Option<usize>) {
+        *self.word_mut(node, LINK) = frame.map_or(0, |frame| frame as u32 + 1);
+    }
+
+    pub fn redirect(&mut self, node: Node, target: Node) {
+        *self.word_mut(node, SYMBOL) = Symbol::INDIRECTION.0;
+        *self.word_mut(node, LINK) = target.0;
+    }
+
+    pub fn resolve(&self, mut node: Node) -> Node {
+        while self.symbol(node) == Symbol::INDIRECTION {
+            node = Node(self.word(node, LINK));
+        }
+        node
+    }
+
+    /// Resolves a node, and spares the next reader the way.
+    pub fn shorten(&mut self, mut node: Node) -> Node {
+        let target = self.resolve(node);
+        while node != target {
+            node = Node(std::mem::replace(self.word_mut(node, LINK), target.0));
+        }
+        target
+    }
+
+    pub fn have_one_head(&self, left: Node, right: Node) -> bool {
+        let symbol = self.symbol(left);
+        symbol == self.symbol(right)
+            && self.arity(left) == self.arity(right)
+            && (symbol != Symbol::LITERAL || self.quoted(left) == self.quoted(right))
+    }
+
+    pub fn are_equal(&self, left: Node, right: Node) -> bool {
+        let (mut pending, mut seen, mut count) = (vec![(left, right)], FxHashSet::default(), 0);
+        while let Some((left, right)) = pending.pop() {
+            count += 1;
+            let is_known = left == right
+                || count > SHARING_SIZE && self.arity(left) > 1 && !seen.insert((left, right));
+            if is_known {
+                continue;
+            }
+            if !self.have_one_head(left, right) {
+                return false;
+            }
+            pending.extend(self.args(left).zip(self.args(right)));
+        }
+        true
+    }
+
+    /// Keeps what the roots reach, and updates them.
+    pub fn collect<'a>(&mut self, roots: impl Iterator<Item = &'a mut Node>) {
+        let mut old = std::mem::take(self);
+        roots.for_each(|root| *root = self.evacuate(&mut old, *root));
+        let mut scanned = 0;
+        while scanned < self.words.len() {
+            let end = scanned + HEADER + self.width(Node(scanned as u32));
+            for index in scanned + HEADER..end {
+                self.words[index] = self.evacuate(&mut old, Node(self.words[index])).0;
+            }
+            scanned = end;
+        }
+    }
+
+    fn evacuate(&mut self, old: &mut Heap, node: Node) -> Node {
+        const MOVED: u32 = u32::MAX;
+        if node == Node::NONE {
+            return node;
+        }
+        let node = old.shorten(node);
+        if old.word(node, SYMBOL) != MOVED {
+            let (start, copy) = (node.0 as usize, Node(self.words.len() as u32));
+            self.words.extend_from_slice(&old.words[start..start + HEADER + old.width(node)]);
+            let symbol = old.symbol(node);
+            let is_lazy = symbol.builtin().is_some_and(Builtin::is_lazy);
+            if symbol == Symbol::LITERAL || is_lazy && old.progress(node) == Progress::Pending {
+                self.quote(copy, old.quoted(node).clone());
+            }
+            *old.word_mut(node, SYMBOL) = MOVED;
+            *old.word_mut(node, LINK) = copy.0;
+        }
+        Node(old.word(node, LINK))
+    }
+
+    fn width(&self, node: Node) -> usize {
+        (self.word(node, SHAPE) >> 2) as usize
+    }
+
+    fn word(&self, node: Node, offset: usize) -> u32 {
+        self.words[node.0 as usize + offset]
+    }
+
+    fn word_mut(&mut self, node: Node, offset: usize) -> &mut u32 {
+        &mut self.words[node.0 as usize + offset]
+    }
+}
+
+/// The size of the digits or text at the root of a term.
+pub(crate) fn literal_bytes(term: &Term) -> usize {
+    match term.head() {
+        Head::Int(value) => size_of_val(value.as_sign_words().1),
+        Head::Str(text) => text.len(),
+        _ => 0,
+    }
+}

@@ -1,0 +1,293 @@
+//! The machine that evaluates a term graph. All that is pending lies in its frames, so after a
+//! step it goes on where it was, and never searches from the root.
+
+mod building;
+mod builtins;
+mod conversion;
+mod matching;
+mod tracing;
+mod watching;
+
+use std::collections::VecDeque;
+
+use rewright_automata::matching::StateId;
+use rewright_terms::{Limits, Order, Stats, Stop, StopReason, Term};
+use rustc_hash::FxHashMap;
+
+pub use self::conversion::Value;
+pub(crate) use self::tracing::Site;
+use self::tracing::Trace;
+use crate::code::Code;
+use crate::heap::{Heap, Node, Progress};
+use crate::{RuleRef, Tracer};
+
+pub(crate) struct Machine<'c, 't> {
+    pub code: &'c Code,
+    pub limits: &'c Limits,
+    heap: Heap,
+    frames: Vec<Frame>,
+    /// The subterms and registers of the frames that have a `base`.
+    slots: Vec<Node>,
+    /// What the comparison that ended last has found.
+    are_equal: bool,
+    /// Memory that searches hold outside the heap.
+    pub held_bytes: usize,
+    next_collection: usize,
+    ticks: u64,
+    /// The rules that were applied or tried last.
+    recent: VecDeque<RuleRef>,
+    symbols_read: u64,
+    pub stats: Stats,
+    pub trace: Option<Trace<'t>>,
+}
+
+#[derive(Clone, Copy)]
+struct Frame {
+    node: Node,
+    task: Task,
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    /// Keeps the node that a caller of the machine waits for.
+    Root,
+    /// Reduces the node, and then normalises its arguments from `next` on.
+    Normalize { next: u32 },
+    /// Makes the node head normal. The arguments from `next` on may be needed first.
+    Reduce { next: u32 },
+    /// Runs the automaton. The subterm at each of its positions has a slot, from `base` on.
+    Match { state: StateId, base: u32 },
+    /// Runs the checks of the equation that `state` accepts. Its registers follow the subterms.
+    Guard { state: StateId, base: u32, check: u32 },
+    /// The outermost order has found no redex here, and looks for one in the arguments.
+    Descend { next: u32, base: u32 },
+    /// Compares the pairs of slots from `base` on.
+    Compare { base: u32 },
+}
+
+pub(crate) type Halting<T = ()> = Result<T, StopReason>;
+
+const FIRST_COLLECTION: usize = if cfg!(test) { 1 << 8 } else { 1 << 20 };
+const POLL_INTERVAL: u64 = 256;
+/// Strategies and conditions can run for ever without a step, so a limit on steps bounds ticks too.
+const MAX_TICKS_PER_STEP: u64 = 256;
+const FREE_TICKS: u64 = 1 << 20;
+const RECENT_RULES: usize = 256;
+
+impl<'c, 't> Machine<'c, 't> {
+    pub fn new(code: &'c Code, limits: &'c Limits, tracer: Option<Tracer<'t>>) -> Self {
+        Machine {
+            code,
+            limits,
+            heap: Heap::default(),
+            frames: Vec::new(),
+            slots: Vec::new(),
+            are_equal: false,
+            held_bytes: 0,
+            next_collection: FIRST_COLLECTION,
+            ticks: 0,
+            recent: VecDeque::new(),
+            symbols_read: 0,
+            stats: Stats::default(),
+            trace: tracer.map(Trace::new),
+        }
+    }
+
+    /// The normal form of a query. It is valid until the machine runs again.
+    pub fn evaluate(&mut self, term: &Term) -> Halting<Node> {
+        let node = self.load(term, &[], false);
+        self.normalize(node)
+    }
+
+    fn normalize(&mut self, node: Node) -> Halting<Node> {
+        self.push(node, Task::Root);
+        let floor = self.frames.len();
+        self.demand(node, Progress::Normal);
+        while self.frames.len() > floor {
+            self.tick()?;
+            let top = self.frames.len() - 1;
+            let node = self.heap.shorten(self.frames[top].node);
+            self.frames[top].node = node;
+            match self.frames[top].task {
+                Task::Normalize { next } => self.continue_normalizing(node, next),
+                Task::Reduce { next } => self.reduce(node, next)?,
+                Task::Match { state, base } => self.run_automaton(node, state, base),
+                Task::Guard { state, base, check } => self.guard(node, state, base, check)?,
+                Task::Descend { next, base } => self.descend(node, next, base),
+                Task::Compare { base } => self.compare(base),
+                Task::Root => unreachable!("a root is popped by the call that pushed it"),
+            }
+        }
+        let root = self.frames.pop().expect("the root is still there");
+        Ok(self.heap.resolve(root.node))
+    }
+
+    fn continue_normalizing(&mut self, node: Node, next: u32) {
+        if self.demand(node, Progress::HeadNormal)
+            && self.demand_arguments(node, next, Progress::Normal, |next| Task::Normalize { next })
+        {
+            self.heap.set_progress(node, Progress::Normal);
+            self.frames.pop();
+        }
+    }
+
+    fn reduce(&mut self, node: Node, next: u32) -> Halting {
+        if self.heap.progress(node) > Progress::Pending {
+            self.frames.pop();
+            return Ok(());
+        }
+        if let Some(builtin) = self.heap.symbol(node).builtin() {
+            return self.reduce_builtin(node, builtin, next);
+        }
+        if self.code.order != Order::Innermost
+            || self.demand_arguments(node, next, Progress::Normal, |next| Task::Reduce { next })
+        {
+            self.start_matching(node)?;
+        }
+        Ok(())
+    }
+
+    /// How far a node is evaluated before its root is inspected.
+    fn inspectable(&self) -> Progress {
+        if self.code.order == Order::Innermost { Progress::Normal } else { Progress::HeadNormal }
+    }
+
+    /// Whether a resolved node has come this far. If not, a frame is pushed to take it there.
+    fn demand(&mut self, node: Node, wanted: Progress) -> bool {
+        if self.heap.progress(node) >= wanted {
+            return true;
+        }
+        let is_whole = wanted == Progress::Normal;
+        self.push(
+            node,
+            if is_whole { Task::Normalize { next: 0 } } else { Task::Reduce { next: 0 } },
+        );
+        false
+    }
+
+    /// The same for the arguments from `next` on. The top frame notes the one that it waits for.
+    fn demand_arguments(
+        &mut self,
+        node: Node,
+        next: u32,
+        wanted: Progress,
+        waiting: impl Fn(u32) -> Task,
+    ) -> bool {
+        (next..self.heap.arity(node) as u32).all(|index| {
+            self.set_task(waiting(index));
+            self.demand(self.heap.arg(node, index as usize), wanted)
+        })
+    }
+
+    /// Replaces the node of the top frame, which goes on with the result.
+    fn replace(&mut self, node: Node, result: Node) {
+        let (watcher, old_symbol) = (self.heap.watcher(node), self.heap.symbol(node));
+        self.heap.redirect(node, result);
+        *self.top() = Frame { node: result, task: Task::Reduce { next: 0 } };
+        if let Some(watcher) = watcher {
+            self.notify(watcher, old_symbol, result);
+        }
+    }
+
+    /// Ends the top frame, whose node no equation applies to.
+    fn settle(&mut self, node: Node) {
+        self.heap.set_progress(node, Progress::HeadNormal);
+        self.frames.pop();
+    }
+
+    fn push(&mut self, node: Node, task: Task) {
+        self.frames.push(Frame { node, task });
+    }
+
+    fn top(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("a frame is running")
+    }
+
+    fn set_task(&mut self, task: Task) {
+        self.top().task = task;
+    }
+
+    /// Counts an application of a rule.
+    pub fn count_step(&mut self, rule: RuleRef) -> Halting {
+        if self.limits.max_steps.is_some_and(|most| self.stats.rewrites >= most) {
+            return Err(StopReason::Steps);
+        }
+        self.stats.rewrites += 1;
+        self.remember(rule);
+        Ok(())
+    }
+
+    /// Conditions can recurse without a single step, so a rule is also remembered when it is tried.
+    pub fn remember(&mut self, rule: RuleRef) {
+        if self.recent.len() == RECENT_RULES {
+            self.recent.pop_front();
+        }
+        self.recent.push_back(rule);
+    }
+
+    /// Enforces the limits. Only nodes in frames and slots survive it.
+    pub fn tick(&mut self) -> Halting {
+        self.ticks += 1;
+        if self.ticks.is_multiple_of(POLL_INTERVAL) {
+            self.poll()?;
+        }
+        if self.bytes() > self.next_collection.min(self.max_bytes()) {
+            self.collect()
+        } else {
+            Ok(())
+        }
+    }
+
+    fn poll(&self) -> Halting {
+        let max_ticks =
+            |steps: u64| steps.saturating_mul(MAX_TICKS_PER_STEP).saturating_add(FREE_TICKS);
+        if self.limits.max_steps.is_some_and(|steps| self.ticks > max_ticks(steps)) {
+            return Err(StopReason::Steps);
+        }
+        self.limits.interruption().map_or(Ok(()), Err)
+    }
+
+    /// Half of the limit, since a collection needs as much again.
+    fn max_bytes(&self) -> usize {
+        (self.limits.max_memory as u64).min(Heap::MAX_BYTES) as usize / 2
+    }
+
+    fn bytes(&self) -> usize {
+        self.heap.bytes() + size_of_val(&*self.frames) + size_of_val(&*self.slots) + self.held_bytes
+    }
+
+    #[cold]
+    fn collect(&mut self) -> Halting {
+        let before = self.bytes();
+        let nodes = self.frames.iter_mut().map(|frame| &mut frame.node);
+        self.heap.collect(nodes.chain(&mut self.slots));
+        self.stats.collections += 1;
+        self.stats.peak_memory = self.stats.peak_memory.max(before + self.heap.bytes());
+        self.next_collection = (2 * self.bytes()).max(FIRST_COLLECTION);
+        // With less room than this, the run would do little but collect.
+        if self.bytes() > self.max_bytes() / 4 * 3 { Err(StopReason::Memory) } else { Ok(()) }
+    }
+
+    pub fn final_stats(&self) -> Stats {
+        let peak_memory = self.stats.peak_memory.max(self.bytes());
+        Stats { symbols_read: Some(self.symbols_read), peak_memory, ..self.stats }
+    }
+
+    pub fn stop(&self, reason: StopReason) -> Stop {
+        let mut counts: FxHashMap<&RuleRef, (usize, usize)> = FxHashMap::default();
+        for (place, rule) in self.recent.iter().enumerate() {
+            counts.entry(rule).or_insert((0, place)).0 += 1;
+        }
+        let mut rules: Vec<_> = counts.into_iter().collect();
+        rules.sort_by_key(|&(_, (count, place))| (usize::MAX - count, place));
+        let repeats = rules.first().is_some_and(|(_, (count, _))| *count > 1);
+        let mut stop = Stop { reason, repeating: Vec::new(), repeating_rules: Vec::new() };
+        for (rule, _) in rules.into_iter().filter(|(_, (count, _))| *count > 1 || !repeats) {
+            match rule {
+                RuleRef::Equation(equation) => stop.repeating.push(*equation),
+                RuleRef::Named(name, index) => stop.repeating_rules.push((name.clone(), *index)),
+            }
+        }
+        stop
+    }
+}

@@ -1,0 +1,117 @@
+//! Built-in operations, and the comparison that conditions and repeated variables share with `==`.
+
+use rewright_terms::{Applied, Builtin, Order, StopReason, Term, canonical, deep};
+
+use super::{Halting, Machine, Task};
+use crate::heap::{Node, Progress, Symbol};
+
+/// The `next` of a frame whose `==` or `!=` has been compared.
+const COMPARED: u32 = u32::MAX;
+
+impl Machine<'_, '_> {
+    pub(super) fn reduce_builtin(&mut self, node: Node, builtin: Builtin, next: u32) -> Halting {
+        if builtin.is_lazy() {
+            self.reduce_lazy(node, builtin);
+        } else if next == COMPARED {
+            let truth = self.import(&Term::bool(self.are_equal == (builtin == Builtin::Eq)));
+            self.replace(node, truth);
+        } else if !self
+            .demand_arguments(node, next, self.inspectable(), |next| Task::Reduce { next })
+        {
+            return Ok(());
+        } else if matches!(builtin, Builtin::Eq | Builtin::Ne) {
+            self.set_task(Task::Reduce { next: COMPARED });
+            self.start_comparison(node, self.heap.arg(node, 0), self.heap.arg(node, 1));
+        } else {
+            let args: Option<Vec<Term>> = self.heap.args(node).map(|arg| self.atom(arg)).collect();
+            match args.map_or(Applied::Stuck, |args| builtin.apply(&args)) {
+                Applied::Value(value) => {
+                    let result = self.import(&value);
+                    self.replace(node, result);
+                    // One operation on huge literals takes as long as many steps.
+                    if !super::building::is_small(&value) {
+                        self.poll()?;
+                    }
+                }
+                Applied::Stuck => self.settle(node),
+                Applied::TooLarge => return Err(StopReason::LiteralSize),
+            }
+        }
+        Ok(())
+    }
+
+    fn reduce_lazy(&mut self, node: Node, builtin: Builtin) {
+        let test = self.heap.arg(node, 0);
+        if !self.demand(test, self.inspectable()) {
+            return;
+        }
+        let result = match self.atom(test).and_then(|test| test.as_bool()) {
+            Some(truth) => self.heap.arg(node, builtin.chosen_argument(truth)),
+            None => {
+                let environment = self.heap.arg(node, builtin.arity());
+                let source = self.heap.quoted(node).clone();
+                let branches = source.args()[1..].iter().map(|it| self.as_written(it, environment));
+                let args: Vec<Node> = [test].into_iter().chain(branches).collect();
+                self.heap.allocate(self.heap.symbol(node), Progress::HeadNormal, &args)
+            }
+        };
+        self.replace(node, result);
+    }
+
+    /// An instance of a branch of a stuck built-in, in which only the variables are evaluated.
+    fn as_written(&mut self, term: &Term, environment: Node) -> Node {
+        if let Some(var) = term.as_var() {
+            return self.heap.arg(environment, var.index());
+        }
+        if term.args().is_empty() {
+            return self.import(term);
+        }
+        let args = term.args().iter().map(|arg| deep(|| self.as_written(arg, environment)));
+        let args: Vec<Node> = args.collect();
+        let signature = &self.code.program.signature;
+        match term.op().filter(|&op| !signature.op(op).axioms.is_free()) {
+            Some(op) => {
+                let args = args.into_iter().map(|arg| self.export(arg));
+                self.import(&canonical::apply(signature, op, args))
+            }
+            None => self.heap.allocate(self.code.symbol(term.head()), Progress::HeadNormal, &args),
+        }
+    }
+
+    /// A literal or a constant, as a term.
+    fn atom(&self, node: Node) -> Option<Term> {
+        match self.heap.symbol(node) {
+            Symbol::LITERAL => Some(self.heap.quoted(node).clone()),
+            _ if self.heap.arity(node) > 0 => None,
+            symbol => Some(Term::constant(self.code.operator(symbol)?.operator.id)),
+        }
+    }
+
+    pub(super) fn start_comparison(&mut self, owner: Node, left: Node, right: Node) {
+        self.push(owner, Task::Compare { base: self.slots.len() as u32 });
+        self.slots.extend([left, right]);
+    }
+
+    /// Compares one pair. The lazy orders evaluate only as far as the first difference.
+    pub(super) fn compare(&mut self, base: u32) {
+        let top = self.slots.len() - 2;
+        let [left, right] = [top, top + 1].map(|slot| self.heap.resolve(self.slots[slot]));
+        if !self.demand(left, self.inspectable()) || !self.demand(right, self.inspectable()) {
+            return;
+        }
+        self.slots.truncate(top);
+        let is_whole = |node| self.heap.progress(node) == Progress::Normal;
+        if self.code.order == Order::Innermost || left == right || is_whole(left) && is_whole(right)
+        {
+            self.are_equal = self.heap.are_equal(left, right);
+        } else {
+            self.are_equal = self.heap.have_one_head(left, right);
+            let pairs = self.heap.args(left).rev().zip(self.heap.args(right).rev());
+            self.slots.extend(pairs.flat_map(|(left, right)| [left, right]));
+        }
+        if !self.are_equal || self.slots.len() == base as usize {
+            self.slots.truncate(base as usize);
+            self.frames.pop();
+        }
+    }
+}

@@ -1,0 +1,224 @@
+//! The analysis of right sides: steps that every instance of a right side would take are taken
+//! once, at compile time. The results of the order, and whether it ends, stay the same.
+
+use std::sync::Arc;
+
+use rewright_terms::{
+    Applied, EquationRef, Head, OpId, Order, Program, Rule, Substitution, Term, VarId, deep,
+};
+use rustc_hash::FxHashMap;
+
+use crate::features::{Rigid, needs_search};
+
+pub struct RightSides {
+    /// Its equations are those of the original, in the same places.
+    pub program: Arc<Program>,
+    /// For each equation whose right side has changed, the equations that were applied to it.
+    pub(crate) applied: FxHashMap<EquationRef, Vec<EquationRef>>,
+}
+
+/// What the analysis may do for one right side, and for a whole program.
+const MAX_STEPS: usize = 32;
+const MAX_GROWTH: usize = 64;
+const MAX_COMPARISONS: usize = 1 << 20;
+
+pub fn analyze_right_sides(program: &Arc<Program>, order: Order) -> RightSides {
+    let mut result = RightSides { program: program.clone(), applied: FxHashMap::default() };
+    // There a step early changes what the calls around it match, and so their results.
+    if order == Order::Outermost {
+        return result;
+    }
+    let mut analysis = Analysis {
+        program,
+        order,
+        rigid: Rigid::of(program),
+        priorities: FxHashMap::default(),
+        comparisons: 0,
+        open: Vec::new(),
+        applied: Vec::new(),
+    };
+    for (reference, equation) in program.equations() {
+        analysis.open = vec![reference];
+        let right = analysis.simplify(&equation.right);
+        let applied = std::mem::take(&mut analysis.applied);
+        let is_worth_it =
+            right != equation.right && right.size() <= equation.right.size() + MAX_GROWTH;
+        // The order of a search's matches depends on the right side.
+        if is_worth_it && equation.is_executable() && !needs_search(program, reference.op) {
+            let definition = &mut Arc::make_mut(&mut result.program).definitions[&reference.op];
+            let equations = &mut Arc::make_mut(definition).equations;
+            equations[reference.index as usize] = Arc::new(Rule { right, ..Rule::clone(equation) });
+            result.applied.insert(reference, applied);
+        }
+    }
+    result
+}
+
+impl RightSides {
+    /// Adds, to equations that a run has applied, those that were applied to their right sides.
+    pub fn restore(&self, equations: &mut Vec<EquationRef>) {
+        for equation in std::mem::take(equations) {
+            for &it in [equation].iter().chain(self.applied.get(&equation).into_iter().flatten()) {
+                if !equations.contains(&it) {
+                    equations.push(it);
+                }
+            }
+        }
+    }
+}
+
+struct Analysis<'a> {
+    program: &'a Program,
+    order: Order,
+    rigid: Rigid<'a>,
+    /// The order in which each operator's equations are tried. Empty if a search applies them.
+    priorities: FxHashMap<OpId, Arc<[EquationRef]>>,
+    comparisons: usize,
+    /// The equations whose right sides are being simplified. Applying one again might never end.
+    open: Vec<EquationRef>,
+    applied: Vec<EquationRef>,
+}
+
+enum Fit {
+    Always(Substitution),
+    Never,
+    Depends,
+}
+
+impl Analysis<'_> {
+    fn simplify(&mut self, term: &Term) -> Term {
+        match *term.head() {
+            // The branches of a stuck built-in are part of the result as they are written.
+            Head::Builtin(builtin) if builtin.is_lazy() => {
+                let test = deep(|| self.simplify(&term.args()[0]));
+                match test.as_bool().map(|test| builtin.chosen_argument(test)) {
+                    Some(0) => test,
+                    Some(chosen) => deep(|| self.simplify(&term.args()[chosen])),
+                    None => term.replace_at(&[0], test),
+                }
+            }
+            Head::Builtin(builtin) => {
+                let term = term.map_args(|arg| self.simplify(arg));
+                let is_known = |arg: &Term| arg.is_ground() && is_short(arg) && self.is_value(arg);
+                match term.args().iter().all(is_known).then(|| builtin.apply(term.args())) {
+                    Some(Applied::Value(value)) => value,
+                    _ => term,
+                }
+            }
+            // A nest of an associative operator is evaluated as one call, so it must stay one.
+            Head::Op(op) if !self.program.signature.op(op).axioms.is_free() => term.clone(),
+            Head::Op(op) => {
+                let term = term.map_args(|arg| self.simplify(arg));
+                self.unfold(op, &term).unwrap_or(term)
+            }
+            _ => term.clone(),
+        }
+    }
+
+    fn unfold(&mut self, op: OpId, call: &Term) -> Option<Term> {
+        if self.applied.len() >= MAX_STEPS || self.program.equations_of(op).is_empty() {
+            return None;
+        }
+        let (reference, bindings) = self.winner(op, call)?;
+        let equation = self.program.equation(reference);
+        let is_plain = equation.conditions.is_empty()
+            && equation.left.is_linear()
+            && equation.variables.iter().all(|variable| variable.language.is_none())
+            && equation.right.size() <= MAX_GROWTH
+            && equation.is_executable();
+        let keeps_meaning =
+            |(var, value)| self.is_value(value) || self.may_delay(var, &equation.right);
+        if !is_plain || self.open.contains(&reference) || !bindings.iter().all(keeps_meaning) {
+            return None;
+        }
+        let instance = bindings.apply(&equation.right);
+        if instance.size() > call.size() + MAX_GROWTH {
+            return None;
+        }
+        self.applied.push(reference);
+        self.open.push(reference);
+        let result = self.simplify(&instance);
+        self.open.pop();
+        Some(result)
+    }
+
+    /// The first equation whose left side matches every instance of the call, if none before it
+    /// matches any.
+    fn winner(&mut self, op: OpId, call: &Term) -> Option<(EquationRef, Substitution)> {
+        let program = self.program;
+        let priorities = self.priorities.entry(op).or_insert_with(|| {
+            if needs_search(program, op) {
+                Arc::default()
+            } else {
+                program.equations_to_try(op).into()
+            }
+        });
+        for &reference in priorities.clone().iter() {
+            match self.fit(&program.equation(reference).left, call) {
+                Fit::Always(bindings) => return Some((reference, bindings)),
+                Fit::Never => {}
+                Fit::Depends => return None,
+            }
+        }
+        None
+    }
+
+    /// Reads from the left, and stops where a lazy order would evaluate something.
+    fn fit(&mut self, left: &Term, call: &Term) -> Fit {
+        let mut bindings = Substitution::default();
+        let mut pending: Vec<_> = left.args().iter().zip(call.args()).rev().collect();
+        while let Some((pattern, subject)) = pending.pop() {
+            self.comparisons += 1;
+            if let Some(var) = pattern.as_var() {
+                bindings.bind(var, subject.clone());
+            } else if self.comparisons > MAX_COMPARISONS || !self.has_fixed_root(subject) {
+                return Fit::Depends;
+            } else if pattern.head() != subject.head() {
+                return Fit::Never;
+            } else {
+                pending.extend(pattern.args().iter().zip(subject.args()).rev());
+            }
+        }
+        Fit::Always(bindings)
+    }
+
+    /// Whether an argument that still needs evaluation may be put for a variable of `right`.
+    fn may_delay(&self, var: VarId, right: &Term) -> bool {
+        let mut is_evaluated = false;
+        let mut pending = vec![right];
+        while let Some(term) = pending.pop() {
+            is_evaluated |= term.as_var() == Some(var);
+            let strict = match *term.head() {
+                Head::Builtin(builtin) if builtin.is_lazy() => 1,
+                Head::Op(op) if !self.program.signature.op(op).axioms.is_free() => 0,
+                _ => term.args().len(),
+            };
+            let (strict, others) = term.args().split_at(strict);
+            if others.iter().flat_map(Term::variables).any(|other| other == var) {
+                return false;
+            }
+            pending.extend(strict);
+        }
+        // The innermost order evaluates even an argument that the call drops, and may not end.
+        is_evaluated || self.order == Order::Adaptive
+    }
+
+    /// Whether nothing in the term is rewritten, apart from what its variables stand for.
+    fn is_value(&self, term: &Term) -> bool {
+        term.size() <= MAX_GROWTH * MAX_GROWTH
+            && term.subterms().all(|it| it.as_var().is_some() || self.has_fixed_root(it))
+    }
+
+    fn has_fixed_root(&self, term: &Term) -> bool {
+        match *term.head() {
+            Head::Op(op) => self.rigid.contains(op),
+            Head::Int(_) | Head::Str(_) => true,
+            Head::Var(_) | Head::Context(_) | Head::Builtin(_) => false,
+        }
+    }
+}
+
+/// Longer literals are left to the run, which has limits.
+fn is_short(term: &Term) -> bool {
+    crate::heap::literal_bytes(term) <= MAX_GROWTH
+}

@@ -1,0 +1,198 @@
+//! Why a call is in normal form: which equation came closest, and what stopped it.
+
+use std::borrow::Cow;
+use std::cmp::Reverse;
+
+use rewright_terms::matching::{Guide, Matches, Theory};
+use rewright_terms::{
+    Budget, Condition, EquationRef, Head, Limits, Position, Rule, Substitution, Term, VarId,
+};
+
+use crate::Stepper;
+use crate::machine::{Machine, Site};
+use crate::search::Instance;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stuck {
+    pub call: Term,
+    pub why: Why,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Why {
+    /// A built-in, which only a zero divisor stops unless an argument is stuck too.
+    Builtin,
+    NoEquations,
+    Closest(EquationRef, Miss),
+}
+
+/// What keeps an equation from applying.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Miss {
+    /// The first position at which the call has another symbol than the left side.
+    Symbol {
+        position: Position,
+        expected: Term,
+        found: Term,
+    },
+    /// A repeated variable would have two values.
+    Unequal {
+        var: VarId,
+        first: Term,
+        second: Term,
+    },
+    NotInLanguage {
+        var: VarId,
+        value: Term,
+    },
+    /// The part of the left side at this position has no match modulo the axioms.
+    NoMatch {
+        position: Position,
+        expected: Term,
+        found: Term,
+    },
+    /// The left side matches. The values are those of the terms of the condition that failed, if
+    /// they could be computed again.
+    Condition {
+        index: u32,
+        bindings: Substitution,
+        values: Vec<Term>,
+    },
+    NotExecutable,
+}
+
+const MATCHING_STEPS: u64 = 1 << 20;
+
+/// The greater, the closer: the conditions passed, the symbols that differ, and those that agree.
+type Closeness = (Option<u32>, Reverse<usize>, usize);
+
+impl Stepper {
+    /// Explains a call whose arguments are normal forms. The limits bound its conditions.
+    pub fn explain(&self, call: &Term, limits: &Limits) -> Option<Stuck> {
+        let why = match *call.head() {
+            Head::Op(op) if self.code.program.equations_of(op).is_empty() => Why::NoEquations,
+            Head::Op(op) => {
+                let budget = &mut Budget::new(MATCHING_STEPS);
+                let equations = self.code.program.equations_to_try(op).into_iter();
+                let misses =
+                    equations.filter_map(|it| Some((it, self.miss(it, call, limits, budget)?)));
+                let (equation, (_, miss)) =
+                    misses.min_by_key(|(_, (closeness, _))| Reverse(*closeness))?;
+                Why::Closest(equation, miss)
+            }
+            _ => Why::Builtin,
+        };
+        Some(Stuck { call: call.clone(), why })
+    }
+
+    fn miss(
+        &self,
+        equation: EquationRef,
+        call: &Term,
+        limits: &Limits,
+        budget: &mut Budget,
+    ) -> Option<(Closeness, Miss)> {
+        let program = &*self.code.program;
+        let rule = program.equation(equation);
+        let guide = Cow::Owned(Guide::of_equation(&program.signature, rule));
+        let Some(found) = Matches::of_left_side(program, rule, guide, call).next(budget).ok()?
+        else {
+            return self.mismatch(rule, call, budget);
+        };
+        if !rule.is_executable() {
+            return Some(((Some(0), Reverse(0), 0), Miss::NotExecutable));
+        }
+        let mut machine = Machine::new(&self.code, limits, None);
+        let mut bindings = found.bindings;
+        for (index, condition) in (0..).zip(&rule.conditions) {
+            let evaluate =
+                |term| machine.normal_form(&Instance::of(term, rule, &bindings), Site::default());
+            let values: Vec<Term> =
+                condition.terms().map(evaluate).collect::<Result<_, _>>().unwrap_or_default();
+            let holds = match (condition, &values[..]) {
+                (Condition::Holds(_), [value]) => value.as_bool() == Some(true),
+                (Condition::Equal(..), [left, right]) => left == right,
+                (Condition::Differ(..), [left, right]) => left != right,
+                (
+                    Condition::Match { pattern, strategy: None, .. }
+                    | Condition::Reaches { pattern, .. },
+                    [value],
+                ) => {
+                    let mut matches =
+                        Matches::new(program, &rule.variables, pattern, value, bindings.clone());
+                    matches.next(budget).ok()?.map(|found| bindings = found.bindings).is_some()
+                }
+                _ => false,
+            };
+            if !holds {
+                return Some((
+                    (Some(index), Reverse(0), 0),
+                    Miss::Condition { index, bindings, values },
+                ));
+            }
+        }
+        None
+    }
+
+    /// The first reason why a left side does not match.
+    fn mismatch(&self, rule: &Rule, call: &Term, budget: &mut Budget) -> Option<(Closeness, Miss)> {
+        let program = &*self.code.program;
+        let mut bindings = Substitution::default();
+        let (mut first, mut differences, mut agreements) = (None, 0, 0);
+        let mut position = Position::new();
+        let mut pending = vec![(&rule.left, call, 0, None)];
+        while let Some((pattern, subject, depth, index)) = pending.pop() {
+            budget.spend(1).ok()?;
+            position.truncate(depth);
+            position.extend(index);
+            let (expected, found) = (pattern.clone(), subject.clone());
+            let axioms = pattern.op().map(|op| &program.signature.op(op).axioms);
+            let may_vanish = axioms.is_some_and(|axioms| axioms.identity.is_some());
+            let miss = match *pattern.head() {
+                Head::Var(var) => match (bindings.get(var), rule.variables[var.index()].language) {
+                    (Some(first), _) if first != subject => {
+                        Some(Miss::Unequal { var, first: first.clone(), second: found })
+                    }
+                    (_, Some(language))
+                        if !Theory::from(program).is_member(language, subject, budget).ok()? =>
+                    {
+                        Some(Miss::NotInLanguage { var, value: found })
+                    }
+                    _ => {
+                        bindings.bind(var, found);
+                        None
+                    }
+                },
+                Head::Op(_) | Head::Int(_) | Head::Str(_)
+                    if pattern.head() != subject.head() && !may_vanish =>
+                {
+                    Some(Miss::Symbol { position: position.clone(), expected, found })
+                }
+                Head::Op(_) | Head::Int(_) | Head::Str(_)
+                    if axioms.is_none_or(|it| it.is_free()) =>
+                {
+                    agreements += 1;
+                    let args = pattern.args().iter().zip(subject.args()).enumerate().rev();
+                    let depth = position.len();
+                    pending.extend(
+                        args.map(|(index, (it, arg))| (it, arg, depth, Some(index as u32))),
+                    );
+                    None
+                }
+                _ => {
+                    let mut matches =
+                        Matches::new(program, &rule.variables, pattern, subject, bindings.clone());
+                    let matched = matches.next(budget).ok()?.map(|it| bindings = it.bindings);
+                    matched.is_none().then(|| Miss::NoMatch {
+                        position: position.clone(),
+                        expected,
+                        found,
+                    })
+                }
+            };
+            differences += usize::from(miss.is_some());
+            first = first.or(miss);
+        }
+        Some(((None, Reverse(differences), agreements), first?))
+    }
+}
