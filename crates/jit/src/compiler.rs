@@ -1,0 +1,141 @@
+//! Drives Cranelift, and keeps the code and the table through which it is called.
+
+use cranelift_codegen::Context;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use rewright_engine::Machine;
+use rewright_engine::form::FunctionId;
+use rustc_hash::FxHashMap;
+
+use crate::glue::{self, Host};
+use crate::memory::CodeMemory;
+use crate::{abi, emit, optimize};
+
+/// A larger function would keep Cranelift busy for seconds, during which no limit is checked.
+const MAX_SIZE: usize = 20_000;
+/// A larger frame could outgrow the reserve that is kept on the thread's stack.
+const MAX_FRAME: usize = 32 << 10;
+
+pub struct Compiler {
+    cranelift: Cranelift,
+    host: Host,
+    table: CallTable,
+}
+
+struct Cranelift {
+    isa: OwnedTargetIsa,
+    context: Context,
+    builder_context: FunctionBuilderContext,
+    memory: CodeMemory,
+}
+
+/// The addresses of the functions of [`glue`].
+pub struct Glue {
+    pub entry: usize,
+    pub stub: usize,
+    pub thunk: usize,
+}
+
+pub struct Compiled {
+    pub address: usize,
+    pub frame_size: usize,
+}
+
+/// Which function has which entry in the table of the scratch area.
+#[derive(Default)]
+pub struct CallTable {
+    entries: FxHashMap<FunctionId, Entry>,
+    /// Entries to set: to code, or else to the stub.
+    changes: Vec<(usize, Option<usize>)>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub slot: usize,
+    pub has_code: bool,
+}
+
+impl CallTable {
+    pub fn entry(&mut self, function: FunctionId) -> &mut Entry {
+        let slot = self.entries.len();
+        self.entries.entry(function).or_insert_with(|| {
+            self.changes.push((slot, None));
+            Entry { slot, has_code: false }
+        })
+    }
+}
+
+impl Compiler {
+    pub fn new(serve: usize) -> Option<(Compiler, Glue)> {
+        let mut flags = settings::builder();
+        let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
+        for (name, value) in [
+            ("opt_level", "speed"),
+            ("enable_pinned_reg", "true"),
+            ("preserve_frame_pointers", "true"),
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
+            ("unwind_info", "false"),
+            ("enable_verifier", verifies),
+        ] {
+            flags.set(name, value).expect("Cranelift knows this setting");
+        }
+        let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
+        let host = Host { serve, convention: isa.default_call_conv() };
+        let mut cranelift = Cranelift {
+            isa,
+            context: Context::new(),
+            builder_context: FunctionBuilderContext::new(),
+            memory: CodeMemory::default(),
+        };
+        let mut make = |part: fn(&mut FunctionBuilder, Host)| {
+            cranelift.compile(|builder| part(builder, host)).map(|compiled| compiled.address)
+        };
+        let glue =
+            Glue { entry: make(glue::entry)?, stub: make(glue::stub)?, thunk: make(glue::thunk)? };
+        Some((Compiler { cranelift, host, table: CallTable::default() }, glue))
+    }
+
+    pub fn compile(&mut self, machine: &mut Machine, id: FunctionId) -> Option<Compiled> {
+        let function = optimize::optimized(machine, id)?;
+        let size = optimize::size(&function);
+        let has_room = self.table.entries.len() + size < abi::MAX_FUNCTIONS;
+        if size > MAX_SIZE || !has_room || optimize::widest_call(&function) > abi::MAX_ARGUMENTS {
+            return None;
+        }
+        let target = emit::Target { machine, table: &mut self.table, host: self.host };
+        let compiled =
+            self.cranelift.compile(|builder| emit::function(builder, target, id, &function))?;
+        let entry = self.table.entry(id);
+        entry.has_code = true;
+        let change = (entry.slot, Some(compiled.address));
+        self.table.changes.push(change);
+        Some(compiled)
+    }
+
+    pub fn take_table_changes(&mut self) -> Vec<(usize, Option<usize>)> {
+        std::mem::take(&mut self.table.changes)
+    }
+}
+
+impl Cranelift {
+    fn compile(&mut self, build: impl FnOnce(&mut FunctionBuilder)) -> Option<Compiled> {
+        self.context.clear();
+        let mut builder = FunctionBuilder::new(&mut self.context.func, &mut self.builder_context);
+        build(&mut builder);
+        builder.seal_all_blocks();
+        builder.finalize(self.isa.frontend_config());
+        let result = self.context.compile(&*self.isa, &mut ControlPlane::default());
+        debug_assert!(result.is_ok(), "Cranelift refuses a function: {:?}", result.err());
+        let code = result.ok()?;
+        // Two more words hold the return address and the frame pointer.
+        let frame_size = code.buffer.frame_layout()?.frame_to_fp_offset as usize + 16;
+        // Every call goes through a register, so the code is complete as it is.
+        if !code.buffer.relocs().is_empty() || frame_size > MAX_FRAME {
+            return None;
+        }
+        Some(Compiled { address: self.memory.add(code.code_buffer())?, frame_size })
+    }
+}

@@ -1,0 +1,250 @@
+//! Translates a function to Cranelift's IR.
+
+mod branches;
+mod builtins;
+mod calls;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Type};
+use cranelift_frontend::{FunctionBuilder, Variable};
+use rewright_engine::form::{BlockId, Exit, Function, FunctionId, Operand, Reg, Step};
+use rewright_engine::value::{Header, Symbol};
+use rewright_engine::{Machine, Value};
+use rustc_hash::FxHashMap;
+
+use crate::abi::{WIDE, WORD};
+use crate::compiler::CallTable;
+use crate::glue::Host;
+
+const FLAGS: MemFlagsData = MemFlagsData::trusted();
+const WORD_BYTES: i64 = size_of::<Value>() as i64;
+
+/// What the code will run in.
+pub struct Target<'a> {
+    pub machine: &'a Machine,
+    pub table: &'a mut CallTable,
+    pub host: Host,
+}
+
+pub fn function(
+    builder: &mut FunctionBuilder,
+    target: Target,
+    id: FunctionId,
+    function: &Function,
+) {
+    let order = function.order();
+    let [heap_top, fuel, stack_top] = [WIDE; 3].map(|ty| builder.declare_var(ty));
+    let parameters = crate::glue::start(builder, crate::abi::function_signature(function.arity));
+    let mut emitter = Emitter {
+        start: builder.create_block(),
+        blocks: order.iter().map(|&block| (block, builder.create_block())).collect(),
+        builder,
+        target,
+        id,
+        registers: FxHashMap::default(),
+        heap_top,
+        fuel,
+        stack_top,
+        halt: None,
+        recursion: None,
+    };
+    emitter.prologue(function, &parameters);
+    for id in order {
+        let block = &function.blocks[id.index()];
+        emitter.builder.switch_to_block(emitter.blocks[&id]);
+        if block.is_cold {
+            emitter.builder.set_cold_block(emitter.blocks[&id]);
+        }
+        block.steps.iter().for_each(|step| emitter.step(step));
+        emitter.exit(function, &block.exit);
+    }
+    emitter.epilogue();
+}
+
+struct Emitter<'a, 'b> {
+    builder: &'a mut FunctionBuilder<'b>,
+    target: Target<'a>,
+    id: FunctionId,
+    /// Where the function starts again when it calls itself.
+    start: ir::Block,
+    blocks: FxHashMap<BlockId, ir::Block>,
+    registers: FxHashMap<Reg, Variable>,
+    heap_top: Variable,
+    fuel: Variable,
+    stack_top: Variable,
+    halt: Option<ir::Block>,
+    recursion: Option<calls::Recursion>,
+}
+
+impl Emitter<'_, '_> {
+    fn step(&mut self, step: &Step) {
+        match *step {
+            Step::Move { to, from } => {
+                let value = self.operand(from);
+                self.set(to, value);
+            }
+            Step::Field { to, node, offset } => {
+                let node = self.operand(node.into());
+                let value = self.load_word(node, offset);
+                self.set(to, value);
+            }
+            Step::Build { to, symbol, ref args } => self.build(to, symbol, args),
+            Step::Raise { to, from, ground, symbol } => {
+                let below = self.operand(from);
+                let is_tower = self.is_tower_below_top(below, ground);
+                let raised = self.builder.ins().iadd_imm_s(below, i64::from(Value::STOREY));
+                self.set(to, raised);
+                self.rarely_unless(is_tower, |emitter| emitter.build(to, symbol, &[from]));
+            }
+            Step::Builtin { to, builtin, left, right } => self.builtin(to, builtin, left, right),
+            Step::Call { to, function, ref args, ref saved } => {
+                self.call(to, function, args, saved)
+            }
+            Step::Constant { to, function, ref saved } => self.constant(to, function, saved),
+            Step::Burn { fuel, .. } => self.advance(self.fuel, -fuel),
+            Step::Poll { ref saved } => self.poll(saved),
+        }
+    }
+
+    fn exit(&mut self, function: &Function, exit: &Exit) {
+        match *exit {
+            Exit::Jump(next) => self.jump(self.blocks[&next]),
+            Exit::Switch { on, ref cases, default } => self.switch(function, on, cases, default),
+            Exit::Lower { to, from, ground, then, otherwise } => {
+                self.lower(to, from, ground, then, otherwise)
+            }
+            Exit::IfEqual { left, right, then, otherwise } => {
+                self.if_equal(left, right, then, otherwise)
+            }
+            Exit::Routine { routine, ref args, ref results, ref saved, then, otherwise } => {
+                let saved = saved.as_deref().unwrap_or_default();
+                self.routine(routine, args, results, saved, [then, otherwise.unwrap_or(then)]);
+            }
+            Exit::Return(value) => {
+                let value = self.operand(value);
+                self.return_value(value);
+            }
+            Exit::TailCall { function, ref args } => self.tail_call(function, args),
+        }
+    }
+
+    fn build(&mut self, to: Reg, symbol: Symbol, args: &[Operand]) {
+        let (base, top) = (self.base(), self.builder.use_var(self.heap_top));
+        let address = self.builder.ins().iadd(base, top);
+        let mut offset = 0;
+        for word in
+            Header::words(symbol, args.len()).map(Operand::Fixed).chain(args.iter().copied())
+        {
+            let word = self.operand(word);
+            self.builder.ins().store(FLAGS, word, address, offset as i32);
+            offset += WORD_BYTES;
+        }
+        let node = self.builder.ins().ireduce(WORD, top);
+        self.set(to, node);
+        self.advance(self.heap_top, offset);
+    }
+
+    /// As `Value::raised`: whether `value` is a tower on `ground` that can take a storey.
+    fn is_tower_below_top(&mut self, value: ir::Value, ground: Value) -> ir::Value {
+        let height = self.height(value, ground);
+        self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, height, i64::from(Value::MAX_HEIGHT))
+    }
+
+    /// As `Value::height_on`.
+    fn height(&mut self, value: ir::Value, ground: Value) -> ir::Value {
+        let above = self.builder.ins().iadd_imm_s(value, -i64::from(ground.0));
+        self.builder.ins().rotr_imm_u(above, i64::from(Value::HEIGHT_SHIFT))
+    }
+
+    fn load_word(&mut self, node: ir::Value, offset: u32) -> ir::Value {
+        let (base, node) = (self.base(), self.builder.ins().uextend(WIDE, node));
+        let address = self.builder.ins().iadd(base, node);
+        self.builder.ins().load(WORD, FLAGS, address, offset as i32 * WORD_BYTES as i32)
+    }
+
+    fn base(&mut self) -> ir::Value {
+        self.builder.ins().get_pinned_reg(WIDE)
+    }
+
+    fn load_scratch(&mut self, ty: Type, offset: i32) -> ir::Value {
+        let base = self.base();
+        self.builder.ins().load(ty, FLAGS, base, offset)
+    }
+
+    fn store_scratch(&mut self, value: ir::Value, offset: i32) {
+        let base = self.base();
+        self.builder.ins().store(FLAGS, value, base, offset);
+    }
+
+    fn variable(&mut self, reg: Reg) -> Variable {
+        *self.registers.entry(reg).or_insert_with(|| self.builder.declare_var(WORD))
+    }
+
+    fn operand(&mut self, operand: Operand) -> ir::Value {
+        match operand {
+            Operand::Fixed(value) => self.builder.ins().iconst(WORD, i64::from(value.0)),
+            Operand::Reg(reg) => {
+                let variable = self.variable(reg);
+                self.builder.use_var(variable)
+            }
+        }
+    }
+
+    fn operands(&mut self, operands: &[Operand]) -> Vec<ir::Value> {
+        operands.iter().map(|&operand| self.operand(operand)).collect()
+    }
+
+    fn set(&mut self, reg: Reg, value: ir::Value) {
+        let variable = self.variable(reg);
+        self.builder.def_var(variable, value);
+    }
+
+    fn advance(&mut self, variable: Variable, amount: i64) {
+        let old = self.builder.use_var(variable);
+        let new = self.builder.ins().iadd_imm_s(old, amount);
+        self.builder.def_var(variable, new);
+    }
+
+    fn jump(&mut self, block: ir::Block) {
+        self.builder.ins().jump(block, []);
+    }
+
+    /// A new block, which is cold if the current one is.
+    fn block(&mut self) -> ir::Block {
+        let current = self.builder.current_block();
+        match current.is_some_and(|block| self.builder.func.layout.is_cold(block)) {
+            true => self.cold_block(),
+            false => self.builder.create_block(),
+        }
+    }
+
+    fn cold_block(&mut self) -> ir::Block {
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    /// Goes on in a new block if `test` is not zero.
+    fn require(&mut self, test: ir::Value, otherwise: ir::Block) {
+        let next = self.block();
+        self.builder.ins().brif(test, next, [], otherwise, []);
+        self.builder.switch_to_block(next);
+    }
+
+    /// Goes on in a new block if `test` is zero.
+    fn leave_if(&mut self, test: ir::Value, target: ir::Block) {
+        let next = self.block();
+        self.builder.ins().brif(test, target, [], next, []);
+        self.builder.switch_to_block(next);
+    }
+
+    /// Emits code out of line, for when `test` is zero.
+    fn rarely_unless(&mut self, test: ir::Value, rare: impl FnOnce(&mut Self)) {
+        let (join, aside) = (self.block(), self.cold_block());
+        self.builder.ins().brif(test, join, [], aside, []);
+        self.builder.switch_to_block(aside);
+        rare(self);
+        self.jump(join);
+        self.builder.switch_to_block(join);
+    }
+}

@@ -1,0 +1,137 @@
+//! Switches on symbols, and comparisons.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self, InstBuilder};
+use cranelift_frontend::Switch;
+use rewright_engine::Value;
+use rewright_engine::form::{BlockId, Case, Function, Operand, Reg};
+use rewright_engine::value::Header;
+
+use super::Emitter;
+use crate::abi::{self, Request};
+
+/// Up to this many cases, tests in turn are faster than a jump table.
+const MAX_TESTS: usize = 5;
+
+impl Emitter<'_, '_> {
+    pub(super) fn switch(
+        &mut self,
+        function: &Function,
+        on: Reg,
+        cases: &[(Case, BlockId)],
+        default: BlockId,
+    ) {
+        let (value, default) = (self.operand(on.into()), self.blocks[&default]);
+        let (mut words, mut nodes, mut are_nodes_rare) = (Vec::new(), Vec::new(), true);
+        for &(case, target) in cases {
+            match case {
+                Case::Word(word) => words.push((word.0, self.blocks[&target])),
+                Case::Node(symbol) => {
+                    nodes.push((symbol.0, self.blocks[&target]));
+                    are_nodes_rare &= function.blocks[target.index()].is_cold;
+                }
+            }
+        }
+        if nodes.is_empty() {
+            return self.switch_on_words(value, words, default);
+        }
+        let tag = self.builder.ins().band_imm_u(value, i64::from(Value::NODE_MASK));
+        if are_nodes_rare {
+            let rest = self.cold_block();
+            self.switch_on_words(value, words, rest);
+            self.builder.switch_to_block(rest);
+            self.leave_if(tag, default);
+            return self.switch_on_header(value, &nodes, default);
+        }
+        let rest = if words.is_empty() { default } else { self.block() };
+        self.leave_if(tag, rest);
+        self.switch_on_header(value, &nodes, default);
+        if !words.is_empty() {
+            self.builder.switch_to_block(rest);
+            self.switch_on_words(value, words, default);
+        }
+    }
+
+    fn switch_on_header(
+        &mut self,
+        node: ir::Value,
+        cases: &[(u32, ir::Block)],
+        default: ir::Block,
+    ) {
+        let header = self.load_word(node, 0);
+        let symbol = self.builder.ins().ushr_imm_u(header, i64::from(Header::SYMBOL_SHIFT));
+        self.switch_on_key(symbol, cases, default);
+    }
+
+    fn switch_on_words(
+        &mut self,
+        value: ir::Value,
+        mut cases: Vec<(u32, ir::Block)>,
+        default: ir::Block,
+    ) {
+        if cases.len() <= MAX_TESTS {
+            return self.switch_on_key(value, &cases, default);
+        }
+        // With the tag rotated to the top, neighbouring constants or integers are neighbouring keys.
+        let tag_bits = if cases[0].0 & 1 == 1 { 1 } else { Value::TAG_BITS };
+        cases.iter_mut().for_each(|case| case.0 = case.0.rotate_right(tag_bits));
+        let key = self.builder.ins().rotr_imm_u(value, i64::from(tag_bits));
+        self.switch_on_key(key, &cases, default);
+    }
+
+    fn switch_on_key(&mut self, key: ir::Value, cases: &[(u32, ir::Block)], default: ir::Block) {
+        if cases.len() > MAX_TESTS {
+            let mut switch = Switch::new();
+            cases.iter().for_each(|&(key, target)| switch.set_entry(key.into(), target));
+            return switch.emit(self.builder, key, default);
+        }
+        for &(expected, target) in cases {
+            let is_expected = self.builder.ins().icmp_imm_u(IntCC::Equal, key, i64::from(expected));
+            self.leave_if(is_expected, target);
+        }
+        self.jump(default);
+    }
+
+    pub(super) fn lower(
+        &mut self,
+        to: Reg,
+        from: Reg,
+        ground: Value,
+        then: BlockId,
+        otherwise: BlockId,
+    ) {
+        let tower = self.operand(from.into());
+        let has_storey = self.is_tower_below_top(tower, Value(ground.0 + Value::STOREY));
+        self.require(has_storey, self.blocks[&otherwise]);
+        let below = self.builder.ins().iadd_imm_s(tower, -i64::from(Value::STOREY));
+        self.set(to, below);
+        self.jump(self.blocks[&then]);
+    }
+
+    pub(super) fn if_equal(
+        &mut self,
+        left: Operand,
+        right: Operand,
+        then: BlockId,
+        otherwise: BlockId,
+    ) {
+        let (then, otherwise) = (self.blocks[&then], self.blocks[&otherwise]);
+        let values = self.operands(&[left, right]);
+        let is_same = self.builder.ins().icmp(IntCC::Equal, values[0], values[1]);
+        self.leave_if(is_same, then);
+        if [left, right]
+            .iter()
+            .any(|side| matches!(side, Operand::Fixed(value) if !value.is_node()))
+        {
+            return self.jump(otherwise);
+        }
+        let either = self.builder.ins().bor(values[0], values[1]);
+        let tags = self.builder.ins().band_imm_u(either, i64::from(Value::NODE_MASK));
+        let nodes = self.cold_block();
+        self.builder.ins().brif(tags, otherwise, [], nodes, []);
+        self.builder.switch_to_block(nodes);
+        let answer = self.ask(Request::Equal, 0, &values);
+        let is_equal = self.builder.ins().icmp_imm_u(IntCC::Equal, answer, abi::YES as i64);
+        self.builder.ins().brif(is_equal, then, [], otherwise, []);
+    }
+}

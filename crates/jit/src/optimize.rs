@@ -1,0 +1,58 @@
+//! What Cranelift cannot do for the compiled form: inlining, and branching on what is known.
+
+mod inline;
+mod simplify;
+
+use rewright_engine::Machine;
+use rewright_engine::form::{Exit, Function, FunctionId, Step};
+
+pub fn optimized(machine: &mut Machine, id: FunctionId) -> Option<Function> {
+    let mut function = Function::clone(&*machine.form(id).ok()?);
+    inline::calls(machine, id, &mut function);
+    simplify::apply(machine, &mut function);
+    function.finish();
+    Some(function)
+}
+
+/// A measure of how much code a function makes.
+pub fn size(function: &Function) -> usize {
+    let blocks = function.order().into_iter().map(|id| &function.blocks[id.index()]);
+    blocks.map(|block| block.steps.len() + block.exit.successors().count().max(1)).sum()
+}
+
+/// The most values that the function passes in or out at once.
+pub fn widest_call(function: &Function) -> usize {
+    let in_step = |step: &Step| if let Step::Call { args, .. } = step { args.len() } else { 0 };
+    let in_exit = |exit: &Exit| match exit {
+        Exit::TailCall { args, .. } => args.len(),
+        Exit::Routine { args, results, .. } => args.len().max(results.len()),
+        _ => 0,
+    };
+    let widths = function
+        .blocks
+        .iter()
+        .flat_map(|block| block.steps.iter().map(in_step).chain([in_exit(&block.exit)]));
+    widths.fold(function.arity, usize::max)
+}
+
+/// Whether the function waits for a call of itself, in few places and at most once on any path.
+/// The processor predicts the returns of a branching recursion better than a test would.
+pub fn recurses_linearly(function: &Function, id: FunctionId) -> bool {
+    const MAX_PLACES: usize = 4;
+    let mut on_the_way = vec![0; function.blocks.len()];
+    let mut places = 0;
+    for block_id in function.order() {
+        let block = &function.blocks[block_id.index()];
+        let is_own = |step: &&Step| matches!(step, Step::Call { function, .. } if *function == id);
+        let here = block.steps.iter().filter(is_own).count();
+        let total = on_the_way[block_id.index()] + here;
+        places += here;
+        if total > 1 {
+            return false;
+        }
+        for next in block.exit.successors() {
+            on_the_way[next.index()] = on_the_way[next.index()].max(total);
+        }
+    }
+    (1..=MAX_PLACES).contains(&places)
+}

@@ -1,0 +1,128 @@
+//! Puts the bodies of small functions in place of their calls.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use rewright_engine::Machine;
+use rewright_engine::form::{Block, BlockId, Exit, Function, FunctionId, Operand, Reg, Step};
+
+use super::size;
+
+const MAX_CALLEE: usize = 40;
+/// How much a function may grow.
+const BUDGET: usize = 250;
+const MAX_DEPTH: usize = 4;
+
+pub(super) fn calls(machine: &mut Machine, id: FunctionId, function: &mut Function) {
+    let pending = function.order().into_iter().map(|block| (block, 0)).collect();
+    let mut inliner = Inliner { machine, id, function, budget: BUDGET, pending };
+    while let Some((block, depth)) = inliner.pending.pop_front() {
+        if depth < MAX_DEPTH && !inliner.function.blocks[block.index()].is_cold {
+            inliner.visit(block, depth);
+        }
+    }
+}
+
+struct Inliner<'a> {
+    machine: &'a mut Machine,
+    id: FunctionId,
+    function: &'a mut Function,
+    budget: usize,
+    /// Blocks to visit, with the number of inlined calls that they lie in.
+    pending: VecDeque<(BlockId, usize)>,
+}
+
+impl Inliner<'_> {
+    fn visit(&mut self, id: BlockId, depth: usize) {
+        for place in 0..self.function.blocks[id.index()].steps.len() {
+            if let Step::Call { to, function, args, .. } =
+                self.function.blocks[id.index()].steps[place].clone()
+                && let Some(callee) = self.callee(function)
+            {
+                let rest = BlockId(self.function.blocks.len() as u32);
+                let block = &mut self.function.blocks[id.index()];
+                let steps = block.steps.split_off(place + 1);
+                block.steps.pop();
+                let exit = block.exit.clone();
+                self.function.blocks.push(Block { steps, exit, is_cold: false });
+                self.pending.push_front((rest, depth));
+                return self.splice(id, &callee, &args, Some((to, rest)), depth);
+            }
+        }
+        if let Exit::TailCall { function, args } = self.function.blocks[id.index()].exit.clone()
+            && !args.is_empty()
+            && let Some(callee) = self.callee(function)
+        {
+            self.splice(id, &callee, &args, None, depth);
+        }
+    }
+
+    /// The body to inline, if the function is small, is in use, and does not call itself.
+    fn callee(&mut self, id: FunctionId) -> Option<Rc<Function>> {
+        if id == self.id || !self.machine.is_in_use(id) {
+            return None;
+        }
+        let callee = self.machine.form(id).ok()?;
+        let calls_itself = callee.blocks.iter().any(|block| {
+            matches!(block.exit, Exit::TailCall { function, .. } if function == id)
+                || block
+                    .steps
+                    .iter()
+                    .any(|step| matches!(step, Step::Call { function, .. } if *function == id))
+        });
+        let size = size(&callee);
+        if calls_itself || size > MAX_CALLEE.min(self.budget) {
+            return None;
+        }
+        self.budget -= size;
+        Some(callee)
+    }
+
+    /// Ends `caller` with a jump to a copy of `callee`. With a register and a block for its
+    /// result, the copy goes on there instead of returning.
+    fn splice(
+        &mut self,
+        caller: BlockId,
+        callee: &Function,
+        args: &[Operand],
+        result: Option<(Reg, BlockId)>,
+        depth: usize,
+    ) {
+        let (first_register, first_block) =
+            (self.function.registers as u32, self.function.blocks.len() as u32);
+        self.function.registers += callee.registers;
+        self.function.poll_fuel = self.function.poll_fuel.max(callee.poll_fuel);
+        let block = &mut self.function.blocks[caller.index()];
+        block.steps.extend(
+            (first_register..).zip(args).map(|(to, &from)| Step::Move { to: Reg(to), from }),
+        );
+        block.exit = Exit::Jump(BlockId(first_block));
+        for block in &callee.blocks {
+            let mut block = block.clone();
+            block.rename(
+                |reg| Reg(first_register + reg.0),
+                |target| BlockId(first_block + target.0),
+            );
+            if let Some((to, rest)) = result {
+                let last = match &mut block.exit {
+                    Exit::Return(from) => Some(Step::Move { to, from: *from }),
+                    Exit::TailCall { function, args } => Some(Step::Call {
+                        to,
+                        function: *function,
+                        args: std::mem::take(args),
+                        saved: Vec::new(),
+                    }),
+                    _ => None,
+                };
+                if let Some(last) = last {
+                    block.steps.push(last);
+                    block.exit = Exit::Jump(rest);
+                }
+            }
+            self.function.blocks.push(block);
+        }
+        self.pending.extend(
+            callee.order().into_iter().map(|block| (BlockId(first_block + block.0), depth + 1)),
+        );
+    }
+}

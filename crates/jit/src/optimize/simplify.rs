@@ -1,0 +1,235 @@
+//! Carries what is known of registers forward, and takes the branches that it decides.
+//!
+//! A small block is copied into a block that jumps to it, if that decides its branch. So the
+//! result of an inlined test is never stored, and a node that is taken apart at once is not built.
+
+use rewright_engine::form::{Block, BlockId, Case, Exit, Function, Operand, Reg, Step};
+use rewright_engine::value::{Header, Symbol};
+use rewright_engine::{Machine, Value};
+
+const MAX_FACTS: usize = 64;
+const MAX_COPIED_STEPS: usize = 12;
+/// How many blocks may be copied into one, which also ends the unrolling of a loop.
+const MAX_COPIES: usize = 8;
+
+#[derive(Clone, PartialEq)]
+enum Fact {
+    Is(Operand),
+    /// It is a node, which was built here from these arguments.
+    Built(Symbol, Vec<Operand>),
+}
+
+#[derive(Clone, Default)]
+struct Facts(Vec<(Reg, Fact)>);
+
+pub(super) fn apply(machine: &Machine, function: &mut Function) {
+    let order = function.order();
+    let mut is_loop_head = vec![false; function.blocks.len()];
+    let mut places = vec![usize::MAX; function.blocks.len()];
+    for (place, id) in order.iter().enumerate() {
+        places[id.index()] = place;
+        for next in function.blocks[id.index()]
+            .exit
+            .successors()
+            .filter(|next| places[next.index()] <= place)
+        {
+            is_loop_head[next.index()] = true;
+        }
+    }
+    let mut on_entry: Vec<Option<Facts>> = vec![None; function.blocks.len()];
+    on_entry[0] = Some(Facts::default());
+    for id in order {
+        if is_loop_head[id.index()] {
+            on_entry[id.index()] = Some(Facts::default());
+        }
+        let Some(mut facts) = on_entry[id.index()].take() else { continue };
+        let mut block = function.blocks[id.index()].clone();
+        facts.simplify(machine, &mut block);
+        for _ in 0..MAX_COPIES {
+            let Some((next, after)) = facts.thread(machine, function, &block, &is_loop_head) else {
+                break;
+            };
+            block.steps.extend(next.steps);
+            (block.exit, facts) = (next.exit, after);
+        }
+        for (index, next) in block.exit.successors().enumerate() {
+            let learnt = facts.along(&block.exit, index);
+            match &mut on_entry[next.index()] {
+                Some(known) => known.0.retain(|fact| learnt.0.contains(fact)),
+                unreached => *unreached = Some(learnt),
+            }
+        }
+        function.blocks[id.index()] = block;
+    }
+}
+
+impl Facts {
+    /// The block that `block` jumps to, simplified, if it is small and then has no branch.
+    fn thread(
+        &self,
+        machine: &Machine,
+        function: &Function,
+        block: &Block,
+        is_loop_head: &[bool],
+    ) -> Option<(Block, Facts)> {
+        let Exit::Jump(target) = block.exit else { return None };
+        let next = &function.blocks[target.index()];
+        let is_light = |step: &Step| {
+            matches!(step, Step::Move { .. } | Step::Field { .. } | Step::Burn { .. })
+        };
+        if is_loop_head[target.index()]
+            || next.steps.len() > MAX_COPIED_STEPS
+            || !next.steps.iter().all(is_light)
+        {
+            return None;
+        }
+        let (mut next, mut facts) = (next.clone(), self.clone());
+        facts.simplify(machine, &mut next);
+        matches!(next.exit, Exit::Jump(_)).then_some((next, facts))
+    }
+
+    fn simplify(&mut self, machine: &Machine, block: &mut Block) {
+        for step in &mut block.steps {
+            step.inputs_mut().for_each(|input| *input = self.resolve(*input));
+            if let Some((to, from)) = self.known_result(machine, step) {
+                *step = Step::Move { to, from };
+            }
+            match step {
+                Step::Move { to, from } => self.learn(*to, Fact::Is(*from)),
+                Step::Build { to, symbol, args } => {
+                    self.learn(*to, Fact::Built(*symbol, args.clone()))
+                }
+                _ => step.output().into_iter().for_each(|to| self.forget(to)),
+            }
+            // Using a fact across a call would keep more values alive than the call now saves.
+            if matches!(step, Step::Call { .. }) {
+                self.0.retain(|(_, fact)| matches!(fact, Fact::Is(_)));
+            }
+        }
+        block.exit.inputs_mut().for_each(|input| *input = self.resolve(*input));
+        if let Exit::Switch { on: subject, .. } | Exit::Lower { from: subject, .. } =
+            &mut block.exit
+            && let Operand::Reg(source) = self.resolve((*subject).into())
+        {
+            *subject = source;
+        }
+        if let Some(target) = self.decide(block) {
+            block.exit = Exit::Jump(target);
+        }
+    }
+
+    fn known_result(&self, machine: &Machine, step: &mut Step) -> Option<(Reg, Operand)> {
+        match step {
+            Step::Field { to, node, offset } => {
+                if let Operand::Reg(source) = self.resolve((*node).into()) {
+                    *node = source;
+                }
+                let Fact::Built(_, args) = self.get(*node)? else { return None };
+                Some((*to, *args.get(*offset as usize - Header::size(args.len()))?))
+            }
+            Step::Raise { to, from: Operand::Fixed(below), ground, .. } => {
+                Some((*to, Operand::Fixed(below.raised(*ground)?)))
+            }
+            Step::Constant { to, function, .. } => {
+                Some((*to, Operand::Fixed(machine.fixed_constant(*function)?)))
+            }
+            _ => None,
+        }
+    }
+
+    /// Where the exit of a block is known to lead.
+    fn decide(&mut self, block: &mut Block) -> Option<BlockId> {
+        match block.exit {
+            Exit::Switch { on, ref cases, default } => {
+                let known = self.case_of(on.into())?;
+                Some(cases.iter().find(|(case, _)| *case == known).map_or(default, |case| case.1))
+            }
+            Exit::Lower { to, from, ground, then, otherwise } => {
+                let Case::Word(word) = self.case_of(from.into())? else { return Some(otherwise) };
+                let Some(below) = word.lowered(ground).map(Operand::Fixed) else {
+                    return Some(otherwise);
+                };
+                block.steps.push(Step::Move { to, from: below });
+                self.learn(to, Fact::Is(below));
+                Some(then)
+            }
+            Exit::IfEqual { left, right, then, .. } if left == right => Some(then),
+            Exit::IfEqual { left, right, otherwise, .. } => {
+                (self.case_of(left)? != self.case_of(right)?).then_some(otherwise)
+            }
+            _ => None,
+        }
+    }
+
+    fn case_of(&self, operand: Operand) -> Option<Case> {
+        match self.resolve(operand) {
+            Operand::Fixed(word) => (!word.is_node()).then_some(Case::Word(word)),
+            Operand::Reg(reg) => match self.get(reg)? {
+                Fact::Built(symbol, _) => Some(Case::Node(*symbol)),
+                Fact::Is(_) => None,
+            },
+        }
+    }
+
+    /// What is known on the way to a successor.
+    fn along(&self, exit: &Exit, successor: usize) -> Facts {
+        let mut facts = self.clone();
+        let mut is_word = |reg, word: Value| {
+            if !word.is_node() && facts.get(reg).is_none() {
+                facts.0.push((reg, Fact::Is(Operand::Fixed(word))));
+            }
+        };
+        match *exit {
+            Exit::Switch { on, ref cases, .. } => {
+                if let Some(&(Case::Word(word), _)) = cases.get(successor) {
+                    is_word(on, word);
+                }
+            }
+            Exit::IfEqual { left: Operand::Reg(reg), right: Operand::Fixed(word), .. }
+                if successor == 0 =>
+            {
+                is_word(reg, word)
+            }
+            Exit::Lower { to, .. } => facts.forget(to),
+            Exit::Routine { ref results, .. } => results.iter().for_each(|&to| facts.forget(to)),
+            _ => {}
+        }
+        facts
+    }
+
+    fn get(&self, reg: Reg) -> Option<&Fact> {
+        self.0.iter().find(|fact| fact.0 == reg).map(|fact| &fact.1)
+    }
+
+    fn resolve(&self, mut operand: Operand) -> Operand {
+        while let Operand::Reg(reg) = operand
+            && let Some(Fact::Is(source)) = self.get(reg)
+        {
+            operand = *source;
+        }
+        operand
+    }
+
+    fn learn(&mut self, reg: Reg, fact: Fact) {
+        self.forget(reg);
+        if self.0.len() >= MAX_FACTS {
+            self.0.remove(0);
+        }
+        if !fact.mentions(reg) {
+            self.0.push((reg, fact));
+        }
+    }
+
+    fn forget(&mut self, reg: Reg) {
+        self.0.retain(|(subject, fact)| *subject != reg && !fact.mentions(reg));
+    }
+}
+
+impl Fact {
+    fn mentions(&self, reg: Reg) -> bool {
+        match self {
+            Fact::Is(operand) => *operand == reg.into(),
+            Fact::Built(_, args) => args.contains(&reg.into()),
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! Runs native code, and serves its requests.
+//!
+//! Invariants that the `unsafe` here rests on:
+//! - The machine's heap starts with a [`Scratch`], which only this crate touches, and only
+//!   through raw pointers.
+//! - While native code runs, the machine is reached only through the innermost [`Activation`].
+//! - Native code is a faithful translation of a finished form: it reads only live values, and
+//!   polls before it has used up the slack of the heap, of the stack of values, or of the thread's
+//!   stack.
+#![allow(unsafe_code)]
+
+use std::any::Any;
+use std::cell::{Cell, OnceCell, RefCell};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use rewright_engine::form::{FunctionId, RoutineId};
+use rewright_engine::native::{Backend, Code, Dispatch};
+use rewright_engine::{Machine, Value};
+use rewright_terms::{Builtin, StopReason};
+
+use crate::abi::{self, Request, Scratch};
+use crate::compiler::Compiler;
+
+/// Native code leaves this much of the thread's stack to the Rust code that serves it.
+const STACK_RESERVE: usize = 256 << 10;
+/// With less than this left, native code goes on in a new segment of the stack.
+const STACK_LOW: usize = 2 * STACK_RESERVE;
+const STACK_SEGMENT: usize = 4 << 20;
+
+#[derive(Default)]
+pub struct Jit {
+    /// It is `None` if Cranelift or the system refused.
+    compiler: OnceCell<Option<RefCell<Compiler>>>,
+    entry: Cell<usize>,
+    largest_frame: Cell<usize>,
+}
+
+/// One call from Rust into native code.
+struct Activation<'a> {
+    jit: &'a Jit,
+    machine: &'a mut Machine,
+    /// Why native code has been halted: a limit, or a panic that must not unwind through it.
+    halt: Option<Result<StopReason, Box<dyn Any + Send>>>,
+}
+
+impl Backend for Jit {
+    fn compile(&self, machine: &mut Machine, function: FunctionId) -> Option<Code> {
+        stacker::maybe_grow(1 << 20, STACK_SEGMENT, || {
+            let scratch: *mut Scratch = machine.heap_address().cast();
+            let compiler = self.compiler.get_or_init(|| {
+                let (compiler, glue) = Compiler::new(serve as *const () as usize)?;
+                self.entry.set(glue.entry);
+                // SAFETY: see the invariants of this module.
+                unsafe { ((*scratch).stub, (*scratch).thunk) = (glue.stub, glue.thunk) };
+                Some(RefCell::new(compiler))
+            });
+            let mut compiler = compiler.as_ref()?.borrow_mut();
+            let compiled = compiler.compile(machine, function);
+            for (slot, code) in compiler.take_table_changes() {
+                // SAFETY: see the invariants of this module.
+                unsafe { (*scratch).table[slot] = code.unwrap_or((*scratch).stub) };
+            }
+            let compiled = compiled?;
+            self.largest_frame.set(self.largest_frame.get().max(compiled.frame_size));
+            Some(Code(compiled.address))
+        })
+    }
+
+    fn run(&self, machine: &mut Machine, code: Code) -> Result<Value, StopReason> {
+        if !is_stack_low() {
+            return self.enter(machine, code);
+        }
+        // `stacker` panics if the system has no room.
+        memmap2::MmapMut::map_anon(2 * STACK_SEGMENT).map_err(|_| StopReason::Memory)?;
+        machine.with_memory(STACK_SEGMENT, |machine| {
+            stacker::grow(STACK_SEGMENT, || self.enter(machine, code))
+        })
+    }
+}
+
+impl Jit {
+    fn enter(&self, machine: &mut Machine, code: Code) -> Result<Value, StopReason> {
+        let scratch: *mut Scratch = machine.heap_address().cast();
+        let mut activation = Activation { jit: self, machine, halt: None };
+        // SAFETY: see the invariants of this module. `entry` and `code` were made by this backend,
+        // whose memory lives as long as it does, and the activation outlives the call.
+        let value = unsafe {
+            activation.pass_arguments(scratch);
+            activation.pass_registers(scratch);
+            let outer = (&raw mut (*scratch).activation).replace((&raw mut activation).cast());
+            let entry: extern "C" fn(*mut Scratch, usize) -> Value =
+                std::mem::transmute(std::ptr::with_exposed_provenance::<()>(self.entry.get()));
+            let value = entry(scratch, code.0);
+            (*scratch).activation = outer;
+            value
+        };
+        match activation.halt {
+            Some(Ok(reason)) => Err(reason),
+            Some(Err(panic)) => resume_unwind(panic),
+            None => {
+                // SAFETY: see the invariants of this module.
+                activation.machine.set_registers(unsafe { (*scratch).registers });
+                Ok(value)
+            }
+        }
+    }
+}
+
+fn is_stack_low() -> bool {
+    stacker::remaining_stack().is_none_or(|left| left < STACK_LOW)
+}
+
+/// # Safety
+/// Only native code may call this, with the scratch area of its machine.
+unsafe extern "C" fn serve(scratch: *mut Scratch, request: u64) {
+    // SAFETY: `Jit::enter` has set the activation, and does not use it until native code returns.
+    unsafe {
+        let activation: &mut Activation = &mut *(*scratch).activation.cast();
+        activation.machine.set_registers((*scratch).registers);
+        let answer = catch_unwind(AssertUnwindSafe(|| activation.answer(scratch, request)));
+        activation.halt = match answer {
+            Ok(Ok(answer)) => {
+                (*scratch).answer = answer;
+                return activation.pass_registers(scratch);
+            }
+            Ok(Err(reason)) => Some(Ok(reason)),
+            Err(panic) => Some(Err(panic)),
+        };
+        ((*scratch).answer, (*scratch).arguments[0]) = (abi::HALTED, abi::NO_RESULT);
+    }
+}
+
+impl Activation<'_> {
+    /// # Safety
+    /// `scratch` is that of this machine.
+    #[inline]
+    unsafe fn answer(&mut self, scratch: *mut Scratch, request: u64) -> Result<usize, StopReason> {
+        let (request, subject, count) = Request::unpack(request);
+        let truth = |truth| if truth { abi::YES } else { abi::NO };
+        // SAFETY: the slice is not used once the machine has been asked to do anything.
+        let operands = unsafe { &(&(*scratch).arguments)[..count] };
+        let answer = match request {
+            Request::Builtin => {
+                let (builtin, left, right) =
+                    (Builtin::ALL[subject as usize], operands[0], operands[1]);
+                return Ok(self.machine.apply_builtin(builtin, left, right)?.0 as usize);
+            }
+            Request::Equal => {
+                let (left, right) = (operands[0], operands[1]);
+                return Ok(truth(self.machine.are_equal(left, right)));
+            }
+            Request::Poll => {
+                self.machine.set_arguments(&[]);
+                return self.machine.poll().map(|()| abi::YES);
+            }
+            Request::Routine => {
+                self.machine.set_arguments(operands);
+                truth(self.machine.run_routine(RoutineId(subject))?)
+            }
+            Request::Enter => {
+                self.machine.set_arguments(operands);
+                self.enter(FunctionId(subject))?
+            }
+        };
+        // SAFETY: the caller's promise.
+        unsafe { self.pass_arguments(scratch) };
+        Ok(answer)
+    }
+
+    fn enter(&mut self, function: FunctionId) -> Result<usize, StopReason> {
+        let value = match self.machine.dispatch(function)? {
+            Dispatch::Jump(code) if !is_stack_low() => return Ok(code.0),
+            Dispatch::Jump(code) => self.jit.run(self.machine, code)?,
+            Dispatch::Returned(value) => value,
+        };
+        self.machine.set_arguments(&[value]);
+        Ok(abi::HALTED)
+    }
+
+    /// # Safety
+    /// `scratch` is that of this machine.
+    #[inline]
+    unsafe fn pass_arguments(&mut self, scratch: *mut Scratch) {
+        for (index, &value) in self.machine.arguments().iter().take(abi::MAX_ARGUMENTS).enumerate()
+        {
+            // SAFETY: the caller's promise.
+            unsafe { (*scratch).arguments[index] = value };
+        }
+    }
+
+    /// Every call burns a tick, so no more fuel is passed than there is stack for.
+    ///
+    /// # Safety
+    /// `scratch` is that of this machine.
+    #[inline]
+    unsafe fn pass_registers(&mut self, scratch: *mut Scratch) {
+        let room = stacker::remaining_stack().unwrap_or(0).saturating_sub(STACK_RESERVE);
+        let registers = self
+            .machine
+            .registers(room >> self.jit.largest_frame.get().next_power_of_two().ilog2());
+        // SAFETY: the caller's promise.
+        unsafe { (*scratch).registers = registers };
+    }
+}

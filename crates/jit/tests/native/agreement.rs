@@ -1,0 +1,104 @@
+use rewright_engine::Options;
+use rewright_terms::{Budget, Builtin, Limits, Program, Term, reference};
+use rewright_testkit::{Features, Spec, for_seeds, random_program, random_term};
+
+use crate::{auto, evaluate, machine, native};
+
+/// Returns how many of the terms have a normal form that the reference finds soon.
+fn compare(program: &Program, terms: &[Term], collects_always: bool) -> usize {
+    let mut machines = [Options::default(), native()]
+        .map(|options| machine(program, Limits::default(), Options { collects_always, ..options }));
+    let mut compared = 0;
+    for term in terms {
+        let Ok(expected) = reference::normalize(program, term, &mut Budget::new(1000)) else {
+            continue;
+        };
+        for machine in &mut machines {
+            let value = machine.normalize(term).unwrap();
+            assert_eq!(machine.to_term(value, usize::MAX).as_ref(), Some(&expected));
+        }
+        assert_eq!(machines[0].stats().rewrites, machines[1].stats().rewrites);
+        compared += 1;
+    }
+    compared
+}
+
+#[test]
+fn random_programs() {
+    let mut compared = 0;
+    for_seeds(40, |rng| {
+        let program = random_program(rng, Features::ALL);
+        let sorts = program.signature.sorts().flat_map(|sort| [sort.id; 12]);
+        let terms: Vec<Term> =
+            sorts.map(|sort| random_term(rng, &program.signature, sort, 4)).collect();
+        compared += compare(&program, &terms, rng.bool());
+    });
+    assert!(compared > 1000, "only {compared} terms had a normal form");
+}
+
+#[test]
+fn arithmetic_at_the_edges_of_a_word() {
+    let edges = [0, 1, -1, 7, -7, 1 << 15, (1 << 30) - 1, 1 << 30, -(1 << 30), i64::MIN, i64::MAX];
+    for builtin in
+        Builtin::ALL.into_iter().filter(|builtin| !builtin.is_lazy() && *builtin != Builtin::Not)
+    {
+        let args = ["x", "y"][..builtin.arity()].join(",");
+        let spec = Spec::default()
+            .ops("f(Int,Int)", if builtin.is_predicate() { "Bool" } else { "Int" })
+            .vars("x y", "Int")
+            .eq(&format!("f(x,y) -> {}({args})", builtin.symbol()));
+        let pairs = edges.iter().flat_map(|x| edges.iter().map(move |y| format!("f({x},{y})")));
+        let terms: Vec<Term> = pairs.map(|text| spec.term(&text)).collect();
+        assert_eq!(compare(&spec.program, &terms, false), terms.len());
+    }
+}
+
+#[test]
+fn many_cases_and_many_arguments() {
+    let names = |prefix: &str| (0..20).map(|index| format!("{prefix}{index}")).collect::<Vec<_>>();
+    let boxes = names("b").iter().map(|name| format!("{name}(Int)")).collect::<Vec<_>>();
+    let mut spec = Spec::default()
+        .closed("T", &[names("c"), boxes].concat().join(" "))
+        .ops("code(T) number(Int) turn(Int,Int,Int,Int,Int,Int)", "Int")
+        .vars("n a b c d e", "Int")
+        .eq("turn(0,a,b,c,d,e) -> +(*(a,100),e)")
+        .eq("turn(n,a,b,c,d,e) -> turn(-(n,1),b,c,d,e,a)");
+    let mut terms = vec!["turn(7,1,2,3,4,5)".to_string()];
+    for index in 0..20 {
+        if index != 11 {
+            spec = spec
+                .eq(&format!("code(c{index}) -> {index}"))
+                .eq(&format!("code(b{index}(n)) -> +(n,{index})"))
+                .eq(&format!("number({}) -> {index}", index - 5));
+        }
+        terms.extend([
+            format!("code(c{index})"),
+            format!("code(b{index}(100))"),
+            format!("number({index})"),
+        ]);
+    }
+    let terms: Vec<Term> = terms.iter().map(|text| spec.term(text)).collect();
+    assert_eq!(compare(&spec.program, &terms, true), terms.len());
+}
+
+#[test]
+fn hot_functions_change_engine_in_the_middle_of_a_run() {
+    let spec = Spec::default()
+        .closed("List", "nil cons(Int,List)")
+        .ops("upto(Int) odds(List) evens(List)", "List")
+        .ops("sum(List,Int)", "Int")
+        .vars("n m", "Int")
+        .vars("l", "List")
+        .eq("upto(0) -> nil")
+        .eq("upto(n) -> cons(n,upto(-(n,1)))")
+        .eq("odds(nil) -> nil")
+        .eq("odds(cons(n,l)) -> cons(n,evens(l))")
+        .eq("evens(nil) -> nil")
+        .eq("evens(cons(n,l)) -> odds(l)")
+        .eq("sum(nil,m) -> m")
+        .eq("sum(cons(n,l),m) -> sum(l,+(n,m))");
+    for options in [auto(), native()] {
+        let sum = evaluate(&spec, "sum(odds(upto(400000)),0)", Limits::default(), options);
+        assert_eq!(sum.unwrap(), (200_000u64 * 200_001).to_string());
+    }
+}

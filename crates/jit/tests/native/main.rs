@@ -1,0 +1,28 @@
+//! Native code against the table engine and the reference interpreter, and at its limits.
+
+mod agreement;
+mod limits;
+
+use std::sync::Arc;
+
+use rewright_engine::{Machine, Options};
+use rewright_terms::{Limits, Program, Stop};
+use rewright_testkit::Spec;
+
+fn native() -> Options {
+    Options { backend: rewright_jit::backend(), compiles_at_once: true, ..Options::default() }
+}
+
+fn auto() -> Options {
+    Options { compiles_at_once: false, ..native() }
+}
+
+fn machine(program: &Program, limits: Limits, options: Options) -> Machine {
+    Machine::new(Arc::new(program.clone()), limits, options).unwrap()
+}
+
+fn evaluate(spec: &Spec, term: &str, limits: Limits, options: Options) -> Result<String, Stop> {
+    let mut machine = machine(&spec.program, limits, options);
+    let value = machine.normalize(&spec.term(term))?;
+    Ok(spec.show(&machine.to_term(value, usize::MAX).unwrap()))
+}
