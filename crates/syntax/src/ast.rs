@@ -96,6 +96,8 @@ pub struct Rule {
     pub cost: Option<Cost>,
     pub emit: Option<Ident>,
     pub value: Option<Ident>,
+    /// The number by which the code around a grammar knows the rule.
+    pub number: Option<u32>,
 }
 
 /// As [`rewright_terms::Condition`].
@@ -130,6 +132,16 @@ pub struct Machine {
     pub name: Ident,
     pub goal: Option<ExprId>,
     pub input: Option<Ident>,
+    /// Given by a grammar that is part of a C program. Such a one cannot state its input.
+    pub host: Option<Host>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Host {
+    /// The number of each terminal.
+    pub numbers: Vec<(Ident, u32)>,
+    pub prologue: Name,
+    pub epilogue: Name,
 }
 
 #[derive(Clone, Debug)]
@@ -262,6 +274,7 @@ impl Rule {
             cost: None,
             emit: None,
             value: None,
+            number: None,
         }
     }
 }

@@ -7,21 +7,25 @@ use rewright_terms::notation::Notation;
 
 use crate::lexer::Token;
 use crate::parser::Parser;
-use crate::{one_of, rec, rw};
+use crate::{burg, one_of, rec, rw};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Dialect {
     Rw,
     Rec,
+    Burg,
+    Lburg,
 }
 
 impl Dialect {
-    pub const ALL: &[Dialect] = &[Dialect::Rw, Dialect::Rec];
+    pub const ALL: &[Dialect] = &[Dialect::Rw, Dialect::Rec, Dialect::Burg, Dialect::Lburg];
 
     pub(crate) fn grammar(self) -> &'static Grammar {
         match self {
             Dialect::Rw => &rw::GRAMMAR,
             Dialect::Rec => &rec::GRAMMAR,
+            Dialect::Burg => &burg::BURG,
+            Dialect::Lburg => &burg::LBURG,
         }
     }
 

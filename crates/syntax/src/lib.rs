@@ -4,6 +4,7 @@
 //! dialect and is all that lowering reads, and a rowan tree, which keeps every character.
 
 pub mod ast;
+mod burg;
 mod dialect;
 pub mod encoding;
 mod lexer;

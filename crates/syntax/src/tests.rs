@@ -63,7 +63,10 @@ eval f(0);
 machine m [goal: a] { rule a -> b [cost: -1]
 eval f(0) [allow: unused-rule, allow: strategy-loops]
 eq f(x) =";
-    check_errors(Dialect::Rw, text, expect![[r#"
+    check_errors(
+        Dialect::Rw,
+        text,
+        expect![[r#"
         Nat: expected `,` or `)`, found `op` on the next line
         Nat: expected `:` and the result sort, found `Nat`
         select: expected the name of an operator, found the keyword `select`
@@ -77,7 +80,8 @@ eq f(x) =";
         {: expected `}` to close this block
         -: expected a cost from 0 to 4294967295, found `-`
         =: expected a term, found the end of the text
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -105,13 +109,17 @@ META
 END-META
   f(0) 1
 END-SPEC";
-    check_errors(Dialect::Rec, text, expect![[r#"
+    check_errors(
+        Dialect::Rec,
+        text,
+        expect![[r#"
         Nat: expected a sort or `->`, found the end of the line
         ->: expected `,` or `)`, found `->`
         X: expected `=` or `<>`, found the end of the line
         META: the terms of this `META` block are not evaluated
         1: expected the end of the line, found `1`
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]

@@ -25,6 +25,7 @@ impl<'a> Lowerer<'a> {
             };
             let input = match written.input {
                 Some(language) => this.language_within(language, sort).map(Input::Language),
+                None if written.host.is_some() => Some(Input::Unstated),
                 None => Some(Input::Every),
             };
             let first_symbol = this.contents.operators.len();
@@ -39,12 +40,30 @@ impl<'a> Lowerer<'a> {
             if let (Some(goal), Some(sort), Some(input), Some(_)) =
                 (goal, sort, input, this.own_name(id))
             {
-                let embedding = Embedding::default();
+                let embedding =
+                    written.host.as_ref().map(|host| this.embedding(host)).unwrap_or_default();
                 let machine =
                     Machine { name: name.clone(), sort, goal, input, symbols, rules, embedding };
                 this.contents.program.machines.insert(name, Arc::new(machine));
             }
         });
+    }
+
+    fn embedding(&self, host: &ast::Host) -> Embedding {
+        let numbered = host.numbers.iter().flat_map(|&(name, number)| {
+            let declarations = self.scope.named(self.module.name(name)).iter();
+            declarations.filter_map(move |declaration| match &declaration.kind {
+                DeclarationKind::Operator(operator) if declaration.file == self.file => {
+                    Some((operator.id, number))
+                }
+                _ => None,
+            })
+        });
+        Embedding {
+            numbers: numbered.collect(),
+            prologue: host.prologue.clone(),
+            epilogue: host.epilogue.clone(),
+        }
     }
 
     fn machine_rule(&self, written: &ast::Rule, rule: Rule) -> MachineRule {
@@ -53,6 +72,7 @@ impl<'a> Lowerer<'a> {
         MachineRule {
             emit: template(written.emit),
             value: template(written.value),
+            number: written.number,
             ..MachineRule::new(rule, cost)
         }
     }
@@ -80,6 +100,13 @@ impl<'a> Lowerer<'a> {
     fn check_linear(&mut self, written: &ast::Rule, rule: &Rule, owner: &str) {
         let holds =
             |term: &Term, test: fn(&Head) -> bool| term.subterms().any(|it| test(it.head()));
+        let has_axioms = |expr: ExprId| {
+            let mut pending = vec![expr];
+            std::iter::from_fn(|| {
+                pending.pop().inspect(|&it| pending.extend(self.module.arguments(it)))
+            })
+            .any(|it| self.map.readings[self.map.reading_of[it.index()] as usize].is_associative)
+        };
         let fault_of = |term: &Term| match term {
             _ if !term.is_linear() => Some("repeat a variable in a side"),
             _ if holds(term, |it| matches!(it, Head::Builtin(_))) => {
@@ -93,6 +120,11 @@ impl<'a> Lowerer<'a> {
         let condition = written.conditions.first().and_then(|condition| condition.exprs().next());
         let faults = [
             rule.left.as_var().map(|_| (written.left, "have a variable as its left side")),
+            rule.left.op().is_none().then_some((written.left, "have a literal as its left side")),
+            [written.left, written.right]
+                .into_iter()
+                .find(|&side| has_axioms(side))
+                .map(|side| (side, "hold an associative operator")),
             fault_of(&rule.left).map(|fault| (written.left, fault)),
             fault_of(&rule.right).map(|fault| (written.right, fault)),
             condition.map(|condition| (condition, "have a condition")),

@@ -126,7 +126,7 @@ pub(super) fn machine(p: &mut Parser, start: Start) {
     const MEMBERS: &[ItemParser] =
         &[("op", operator), ("var", variable), ("rule", statements::machine_rule)];
     let name = declared_name(p, "the name of a machine");
-    let mut machine = ast::Machine { name, goal: None, input: None };
+    let mut machine = ast::Machine { name, goal: None, input: None, host: None };
     attributes(p, &["goal:", "input:"], |p, attribute| match attribute {
         "goal" => machine.goal = Some(terms::term(p)),
         _ => machine.input = Some(names::name(p, "a language")),
