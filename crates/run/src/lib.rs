@@ -149,7 +149,9 @@ impl Evaluator {
             None => {
                 let program =
                     self.program_for(Order::Innermost, self.settings.analyzes_right_sides);
+                let has_backend = self.settings.engine != Engine::Table;
                 let options = Options {
+                    backend: has_backend.then(rewright_jit::backend).flatten(),
                     compiles_at_once: self.settings.engine == Engine::Native,
                     ..Options::default()
                 };
