@@ -1,6 +1,7 @@
 //! Project tasks: lint, corpora, benchmarks and packaging. Each task is one module.
 
 mod bench;
+mod check;
 mod corpus;
 mod filter;
 mod measure;
@@ -13,6 +14,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Lint rewrite programs with `rewright check`: the paths given, else the fixtures
+    Check(check::Check),
     /// Compare the product's answers with the known ones of public corpora
     Corpus(corpus::Corpus),
     /// Time the product beside its peers, and print Markdown tables
@@ -21,6 +24,7 @@ enum Task {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
+        Task::Check(task) => task.run(),
         Task::Corpus(task) => task.run(),
         Task::Bench(task) => task.run(),
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::path::Path;
 
 use globset::{GlobBuilder, GlobMatcher};
 use rewright_syntax::{Dialect, Problem, TextRange, TextSize};
@@ -61,10 +62,19 @@ pub struct Config {
 
 #[salsa::tracked]
 pub fn settings(db: &dyn Db, file: File) -> Settings {
+    settings_at(db, file.path(db))
+}
+
+/// The dialect that the settings or the extension give a path, which is not read.
+pub fn dialect_at(db: &dyn Db, path: &Path) -> Option<Dialect> {
+    settings_at(db, path).dialect.or_else(|| Dialect::of_path(path))
+}
+
+fn settings_at(db: &dyn Db, path: &Path) -> Settings {
     let mut settings = Settings::default();
-    let Some(config_file) = config_file(db, file) else { return settings };
+    let Some(config_file) = config_file(db, path) else { return settings };
     let config = config(db, config_file);
-    let path = file.path(db).strip_prefix(config_file.folder(db)).unwrap_or(file.path(db));
+    let path = path.strip_prefix(config_file.folder(db)).unwrap_or(path);
     settings.apply(&config.top);
     for (table, globs) in config.top.files.iter().zip(&config.globs) {
         if path.ancestors().any(|path| globs.iter().any(|glob| glob.is_match(path))) {
@@ -74,10 +84,9 @@ pub fn settings(db: &dyn Db, file: File) -> Settings {
     settings
 }
 
-#[salsa::tracked(returns(copy))]
-pub fn config_file(db: &dyn Db, file: File) -> Option<File> {
-    let mut candidates =
-        file.folder(db).ancestors().map(|folder| db.file(&folder.join(CONFIG_NAME)));
+/// The configuration that applies to the file at `path`.
+pub fn config_file(db: &dyn Db, path: &Path) -> Option<File> {
+    let mut candidates = path.ancestors().skip(1).map(|folder| db.file(&folder.join(CONFIG_NAME)));
     candidates.find(|&candidate| *unreadable(db, candidate) != Some(Unreadable::Missing))
 }
 
@@ -121,10 +130,10 @@ impl Config {
     }
 
     /// Each lint that is given a level, with the place of its name.
-    pub fn lints(&self) -> impl Iterator<Item = (&str, Level, TextRange)> {
+    pub fn lints(&self) -> impl Iterator<Item = (&str, TextRange)> {
         let tables = std::iter::once(&self.top).chain(self.top.files.iter().map(Spanned::get_ref));
-        let levels = tables.flat_map(|table| &table.lints);
-        levels.map(|(name, &level)| (name.get_ref().as_str(), level, text_range(name.span())))
+        let names = tables.flat_map(|table| table.lints.keys());
+        names.map(|name| (name.get_ref().as_str(), text_range(name.span())))
     }
 }
 
@@ -157,4 +166,15 @@ fn problem(span: Range<usize>, message: String) -> Problem {
 
 fn text_range(span: Range<usize>) -> TextRange {
     TextRange::new(TextSize::new(span.start as u32), TextSize::new(span.end as u32))
+}
+
+impl std::fmt::Display for Level {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(match self {
+            Level::Allow => "allow",
+            Level::Hint => "hint",
+            Level::Warning => "warning",
+            Level::Error => "error",
+        })
+    }
 }

@@ -8,7 +8,7 @@ use ::line_index::LineIndex;
 use rewright_syntax::encoding::Encoding;
 use rewright_syntax::{Dialect, Parse, TextRange, TextSize};
 
-use crate::{Db, settings};
+use crate::{Db, dialect_at};
 
 #[salsa::input(debug)]
 pub struct File {
@@ -58,8 +58,7 @@ impl File {
 
     /// The dialect that is forced on it, or that its settings or its extension give.
     pub fn stated_dialect(self, db: &dyn Db) -> Option<Dialect> {
-        let set = self.forced_dialect(db).or_else(|| settings(db, self).dialect);
-        set.or_else(|| Dialect::of_path(self.path(db)))
+        self.forced_dialect(db).or_else(|| dialect_at(db, self.path(db)))
     }
 }
 

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use crate::file::unreadable;
 use crate::scope::scope_of;
-use crate::{Db, DeclarationKind, Dialect, File, Unreadable, dialect, parse};
+use crate::{Db, DeclarationKind, File, Unreadable, dialect, dialect_at, parse};
 
 /// The files that `file` imports itself, in order, whether or not they can be read.
 #[salsa::tracked(returns(deref))]
@@ -61,7 +61,7 @@ pub fn context(db: &dyn Db, file: File) -> File {
     if !needs_context(db, file) {
         return file;
     }
-    let is_alike = |path: &Path| Dialect::of_path(path) == Some(dialect(db, file));
+    let is_alike = |path: &Path| dialect_at(db, path) == Some(dialect(db, file));
     let neighbours = db.entries(file.folder(db)).iter().filter(|path| is_alike(path));
     let importers =
         neighbours.map(|path| db.file(path)).filter(|&it| closure(db, it).contains(&file));

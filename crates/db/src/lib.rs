@@ -19,7 +19,9 @@ mod source;
 mod tests;
 
 pub use ::line_index::{LineCol, LineIndex, WideEncoding, WideLineCol};
-pub use configuration::{CONFIG_NAME, Config, Level, Settings, config, config_file, settings};
+pub use configuration::{
+    CONFIG_NAME, Config, Level, Settings, config, config_file, dialect_at, settings,
+};
 pub use database::{Database, Db, Loader, NoFiles};
 pub use declarations::{Declaration, DeclarationKind, Symbol};
 pub use file::{File, FilePosition, FileRange, Unreadable, dialect, line_index, parse};

@@ -1,1 +1,24 @@
 //! Diagnostics, hovers, lenses and fixes as plain data.
+//!
+//! Each feature is a function of a [`Db`] and a place in a file. The terminal and the editor call
+//! the same ones.
+
+mod allows;
+mod check;
+mod diagnostic;
+mod disk;
+mod edit;
+mod lint;
+mod lints;
+#[cfg(test)]
+mod testing;
+
+pub use check::{Stage, check, diagnostics, errors};
+pub use diagnostic::{Diagnostic, Fix};
+pub use disk::Disk;
+pub use edit::{TextEdit, apply_edits, safe_edits};
+pub use lint::Lint;
+pub use rewright_db as db;
+pub use rewright_db::{
+    Database, Db, Dialect, File, FilePosition, FileRange, Level, TextRange, TextSize,
+};

@@ -1,3 +1,40 @@
-//! A language server, linter and evaluator for rewrite programs.
+//! A language server, linter and evaluator for rewrite programs. Each subcommand is one module.
 
-fn main() {}
+mod check;
+mod completions;
+mod explain;
+mod files;
+mod input;
+mod outcome;
+mod progress;
+mod report;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// A language server, linter and evaluator for rewrite programs
+#[derive(Parser)]
+#[command(name = "rewright", version, after_help = AFTER_HELP)]
+enum Command {
+    Check(check::Check),
+    Explain(explain::Explain),
+    Completions(completions::Completions),
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  rewright check                      Lint every program under this folder
+  rewright eval nat.rw 'plus(0, 0)'   Print the normal form of a term
+  rewright explain incomplete         Say what a lint means
+
+Exit status:
+  0 fine, 1 errors found, 2 bad call or unreadable file, 3 a limit stopped the run";
+
+fn main() -> ExitCode {
+    outcome::exit_code(match Command::parse() {
+        Command::Check(command) => command.run(),
+        Command::Explain(command) => command.run(),
+        Command::Completions(command) => command.run(),
+    })
+}

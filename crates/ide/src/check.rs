@@ -1,0 +1,63 @@
+//! Runs the passes over a file, and applies levels and `allow:` to what they find.
+
+use rewright_db::{CONFIG_NAME, Db, File, Level, closure, context};
+
+use crate::Diagnostic;
+use crate::allows::drop_allowed;
+use crate::lints::{PASSES, configuration, front_end};
+
+/// An editor shows what the quick passes find at once, and the rest when it is ready.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Quick,
+    Slow,
+}
+
+/// All diagnostics of a file, in a stable order.
+pub fn check(db: &dyn Db, file: File) -> Vec<Diagnostic> {
+    let mut all = diagnostics(db, file, Stage::Quick);
+    all.extend(diagnostics(db, file, Stage::Slow));
+    sort(&mut all);
+    all
+}
+
+/// The diagnostics of one stage, in a stable order. The file may be a `rewright.toml`.
+pub fn diagnostics(db: &dyn Db, file: File, stage: Stage) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    if file.path(db).ends_with(CONFIG_NAME) {
+        if stage == Stage::Quick {
+            found = configuration::of_config(db, file);
+        }
+    } else {
+        for pass in PASSES.iter().filter(|pass| pass.stage == stage) {
+            if pass.lints.iter().any(|lint| lint.level_in(db, file) != Level::Allow) {
+                (pass.run)(db, file, &mut found);
+            }
+        }
+        for diagnostic in &mut found {
+            diagnostic.level = diagnostic.lint.level_in(db, file);
+        }
+        found.retain(|diagnostic| diagnostic.level != Level::Allow);
+        if !found.is_empty() {
+            drop_allowed(db, file, &mut found);
+        }
+    }
+    sort(&mut found);
+    found
+}
+
+/// The errors that leave the program of `file` without a meaning, in whichever of its files.
+/// This runs no lint.
+pub fn errors(db: &dyn Db, file: File) -> Vec<Diagnostic> {
+    let in_file = |&member: &File| {
+        let found = front_end::in_program_of(db, member, file);
+        let mut errors: Vec<Diagnostic> = found.filter(|it| it.level == Level::Error).collect();
+        sort(&mut errors);
+        errors
+    };
+    closure(db, context(db, file)).iter().flat_map(in_file).collect()
+}
+
+fn sort(diagnostics: &mut [Diagnostic]) {
+    diagnostics.sort_by_key(|it| (it.range.start(), it.range.end(), it.lint.code));
+}

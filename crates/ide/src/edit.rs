@@ -1,0 +1,68 @@
+//! Changes to a text.
+
+use std::collections::BTreeMap;
+
+use rewright_db::{TextRange, TextSize};
+use rewright_syntax::encoding::line_end;
+
+use crate::Diagnostic;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TextEdit {
+    pub range: TextRange,
+    /// Its lines may end in LF whatever the file's do: see [`TextEdit::text_for`].
+    pub text: String,
+}
+
+impl TextEdit {
+    pub fn replace(range: TextRange, text: impl Into<String>) -> TextEdit {
+        TextEdit { range, text: text.into() }
+    }
+
+    pub fn insert(offset: TextSize, text: impl Into<String>) -> TextEdit {
+        TextEdit::replace(TextRange::empty(offset), text)
+    }
+
+    pub fn delete(range: TextRange) -> TextEdit {
+        TextEdit::replace(range, "")
+    }
+
+    /// The new text, with the line ends of the text that it goes into.
+    pub fn text_for(&self, target: &str) -> String {
+        if !self.text.contains('\n') {
+            return self.text.clone();
+        }
+        self.text.replace("\r\n", "\n").replace('\n', line_end(target))
+    }
+}
+
+/// Applies edits that do not overlap.
+pub fn apply_edits(text: &str, edits: &[TextEdit]) -> String {
+    let mut edits: Vec<&TextEdit> = edits.iter().collect();
+    edits.sort_by_key(|edit| (edit.range.start(), edit.range.end()));
+    let (mut result, mut copied) = (String::with_capacity(text.len()), 0);
+    for edit in edits {
+        result += &text[copied..edit.range.start().into()];
+        result += &edit.text_for(text);
+        copied = edit.range.end().into();
+    }
+    result + &text[copied..]
+}
+
+/// The edits of each diagnostic's first safe fix, but for fixes that overlap an earlier one.
+pub fn safe_edits(diagnostics: &[Diagnostic]) -> Vec<&[TextEdit]> {
+    let mut taken: BTreeMap<TextSize, TextSize> = BTreeMap::new();
+    let mut chosen = Vec::new();
+    for fix in diagnostics.iter().filter_map(|it| it.fixes.iter().find(|fix| fix.is_safe)) {
+        let overlaps = |edit: &TextEdit| {
+            let (start, end) = (edit.range.start(), edit.range.end());
+            taken.contains_key(&start)
+                || taken.range(..end).next_back().is_some_and(|it| *it.1 > start)
+        };
+        if !fix.edits.iter().any(overlaps) {
+            taken.extend(fix.edits.iter().map(|edit| (edit.range.start(), edit.range.end())));
+            chosen.push(&fix.edits[..]);
+        }
+    }
+    chosen
+}

@@ -1,0 +1,170 @@
+//! Finding, opening and saving the files that a user names.
+
+use std::collections::{HashMap, HashSet};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use rewright_ide::db::{CONFIG_NAME, Unreadable, config_file, dialect_at};
+use rewright_ide::{Database, Db, Dialect, Disk, File};
+use rewright_syntax::encoding::decode;
+
+use crate::outcome::{Failure, Status};
+
+/// The path that stands for standard input.
+pub const STDIN: &str = "-";
+
+#[derive(clap::Args, Clone, Copy, Default)]
+pub struct DialectOption {
+    /// Read in this dialect, whatever the extension
+    #[arg(long, value_parser = dialect_parser())]
+    pub dialect: Option<Dialect>,
+}
+
+fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(Dialect::ALL.iter().map(|it| it.name()))
+        .try_map(|name| name.parse::<Dialect>())
+}
+
+/// The files of one run.
+pub struct Files {
+    pub db: Database,
+    working_folder: PathBuf,
+    /// The paths by which the user knows the files that were named or found.
+    shown: HashMap<File, PathBuf>,
+}
+
+impl Files {
+    pub fn new() -> Files {
+        let working_folder = env::current_dir().unwrap_or_default();
+        Files { db: Database::new(Disk), working_folder, shown: HashMap::new() }
+    }
+
+    /// Opens a program, or standard input.
+    pub fn open(&mut self, path: &Path, dialect: DialectOption) -> Result<File, Failure> {
+        let cannot_read = |reason: &Unreadable| {
+            Failure::bad_call(format!("cannot read {}: {reason}", path.display()))
+        };
+        let is_stdin = path == Path::new(STDIN);
+        let absolute = self.working_folder.join(path);
+        let file = if is_stdin {
+            let decoded = Disk::read_all(io::stdin(), 0)
+                .and_then(|it| decode(it).map_err(Unreadable::Because));
+            self.db.set_text(&absolute, &decoded.map_err(|it| cannot_read(&it))?.0)
+        } else {
+            self.db.file(&absolute)
+        };
+        file.contents(&self.db).as_ref().map_err(cannot_read)?;
+        // A link may have the extension that its target lacks.
+        let stated = file.stated_dialect(&self.db).or_else(|| Dialect::of_path(path));
+        let dialect = dialect.dialect.or(stated);
+        if dialect.is_none() && !is_stdin && !path.ends_with(CONFIG_NAME) {
+            let path = path.display();
+            return Err(Failure::bad_call(format!(
+                "cannot tell the dialect of {path}: pass --dialect"
+            )));
+        }
+        if dialect != file.stated_dialect(&self.db) {
+            self.db.set_dialect(file, dialect);
+        }
+        self.shown.entry(file).or_insert_with(|| path.to_owned());
+        Ok(file)
+    }
+
+    /// Opens the files that are named, and those in the named folders whose dialect `is_wanted`.
+    /// It reports what it cannot read, and goes on.
+    pub fn open_all(
+        &mut self,
+        paths: &[PathBuf],
+        dialect: DialectOption,
+        is_wanted: fn(Dialect) -> bool,
+    ) -> (Vec<File>, Status) {
+        let here = [PathBuf::from(".")];
+        let (mut files, mut status, mut seen) = (Vec::new(), Status::Fine, HashSet::new());
+        for path in if paths.is_empty() { &here } else { paths } {
+            let found =
+                if path.is_dir() { self.walk(path, is_wanted) } else { vec![Ok(path.clone())] };
+            for path in found {
+                match path.and_then(|path| self.open(&path, dialect)) {
+                    Ok(file) => files.extend(seen.insert(file).then_some(file)),
+                    Err(failure) => status = status.max(failure.report()),
+                }
+            }
+        }
+        (files, status)
+    }
+
+    /// Links to files are taken, and links to folders are not followed.
+    fn walk(&self, folder: &Path, is_wanted: fn(Dialect) -> bool) -> Vec<Result<PathBuf, Failure>> {
+        let mut walker = ignore::WalkBuilder::new(folder);
+        walker.require_git(false).git_global(false).sort_by_file_name(Ord::cmp);
+        let resolved = fs::canonicalize(folder).unwrap_or_else(|_| folder.to_owned());
+        let is_program = |path: &Path| {
+            let absolute = resolved.join(path.strip_prefix(folder).unwrap_or(path));
+            dialect_at(&self.db, &absolute).is_some_and(is_wanted)
+                && !path.ends_with(CONFIG_NAME)
+                && path.is_file()
+        };
+        let entries = walker.build().filter_map(|entry| match entry {
+            Ok(entry) if !is_program(entry.path()) => None,
+            Ok(entry) => {
+                Some(Ok(entry.path().strip_prefix(".").unwrap_or(entry.path()).to_owned()))
+            }
+            Err(error) => {
+                error.is_io().then(|| Err(Failure::bad_call(format!("cannot read {error}"))))
+            }
+        });
+        entries.collect()
+    }
+
+    /// The configurations that apply to some of `files` or to the folders among `paths`.
+    pub fn configs(&self, files: &[File], paths: &[PathBuf]) -> Vec<File> {
+        let folders =
+            paths.iter().filter(|it| it.is_dir()).filter_map(|it| fs::canonicalize(it).ok());
+        let folders = folders.chain(paths.is_empty().then(|| self.working_folder.clone()));
+        let places = files.iter().map(|file| file.path(&self.db).to_owned());
+        let places = places.chain(folders.map(|folder| folder.join(CONFIG_NAME)));
+        let mut seen: HashSet<File> = files.iter().copied().collect();
+        places.filter_map(|it| config_file(&self.db, &it)).filter(|&it| seen.insert(it)).collect()
+    }
+
+    /// The path of a file as the user gave it, or else from the working folder if it is below.
+    pub fn path(&self, file: File) -> String {
+        let own = file.path(&self.db);
+        let shown = self.shown.get(&file).map(PathBuf::as_path);
+        shown.unwrap_or(own.strip_prefix(&self.working_folder).unwrap_or(own)).display().to_string()
+    }
+
+    /// Replaces a file in one step, in its encoding and with its permissions.
+    pub fn save(&mut self, file: File, text: &str) -> Result<(), Failure> {
+        let cannot_write = |reason: String| {
+            Failure::bad_call(format!("cannot write {}: {reason}", self.path(file)))
+        };
+        if self.path(file) == STDIN {
+            return Err(cannot_write("it is standard input".to_owned()));
+        }
+        let bytes = file.encoding(&self.db).encode(text);
+        let bytes = bytes.map_err(|c| cannot_write(format!("its encoding lacks `{c}`")))?;
+        replace(file.path(&self.db), &bytes)
+            .map_err(|error| cannot_write(error.kind().to_string()))?;
+        self.db.reload(file);
+        Ok(())
+    }
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let metadata = fs::metadata(path)?;
+    let mut new = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
+    new.write_all(bytes)?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only some users may give a file away, and for the others it is theirs already.
+        _ = fchown(new.as_file(), Some(metadata.uid()), Some(metadata.gid()));
+    }
+    new.as_file().set_permissions(metadata.permissions())?;
+    new.as_file().sync_all()?;
+    new.persist(path)?;
+    Ok(())
+}

@@ -1,0 +1,64 @@
+//! How a subcommand ends.
+
+use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
+
+use crate::report::plain;
+
+pub type Outcome = Result<Status, Failure>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Fine = 0,
+    Errors = 1,
+    BadCall = 2,
+    Limit = 3,
+}
+
+#[derive(Debug)]
+pub enum Failure {
+    /// A message for standard error, and the status.
+    Said(String, Status),
+    /// Writing the output failed.
+    Output(io::Error),
+}
+
+impl Failure {
+    pub fn bad_call(message: impl Into<String>) -> Failure {
+        Failure::Said(message.into(), Status::BadCall)
+    }
+
+    /// Prints it, and gives the status. A reader that has gone away is no fault.
+    pub fn report(self) -> Status {
+        let (message, status) = match self {
+            Failure::Output(error) if error.kind() == ErrorKind::BrokenPipe => return Status::Fine,
+            Failure::Output(error) => {
+                (format!("cannot write the output: {error}"), Status::BadCall)
+            }
+            Failure::Said(message, status) => (message, status),
+        };
+        note(&format!("error: {message}"));
+        status
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        Failure::Output(error)
+    }
+}
+
+pub fn exit_code(outcome: Outcome) -> ExitCode {
+    ExitCode::from(outcome.unwrap_or_else(Failure::report) as u8)
+}
+
+/// Prints a line on standard error. Unlike `eprintln!`, it escapes users' text and never panics.
+pub fn note(line: &str) {
+    _ = writeln!(io::stderr(), "{}", plain(line));
+}
+
+/// `1 file`, `2 files`
+pub fn counted(count: usize, noun: &str) -> String {
+    let ending = if noun.ends_with('x') { "es" } else { "s" };
+    format!("{count} {noun}{}", if count == 1 { "" } else { ending })
+}
