@@ -1,0 +1,8 @@
+//! The binary, driven as a user drives it.
+
+mod check;
+mod docs;
+mod expectations;
+mod files;
+mod fixtures;
+mod sandbox;
