@@ -5,15 +5,19 @@
 
 mod allows;
 mod check;
+mod content;
 mod diagnostic;
 mod disk;
 mod edit;
+pub mod editor;
 mod lint;
 mod lints;
+mod providers;
 #[cfg(test)]
 mod testing;
 
 pub use check::{Stage, check, diagnostics, errors};
+pub use content::{Block, Doc, Drawing, InlayHint, Lens, Report, Span, Step, Task, Text, View};
 pub use diagnostic::{Diagnostic, Fix};
 pub use disk::Disk;
 pub use edit::{TextEdit, apply_edits, safe_edits};

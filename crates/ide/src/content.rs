@@ -1,0 +1,181 @@
+//! What hovers, lenses, hints and the panel show, as plain data.
+//!
+//! No text here is markup. Whoever shows it escapes it, so users' names always stay text.
+
+use std::ops::Range;
+
+use rewright_terms::Cancel;
+
+use crate::{FileRange, TextRange, TextSize};
+
+/// Formatted text, built block by block.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Doc {
+    pub blocks: Vec<Block>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Block {
+    Heading(Text),
+    Paragraph(Text),
+    /// Lines in the dialect of the file, which editors may colour.
+    Source(String),
+    /// Lines that are shown as they are, in a fixed width.
+    Verbatim(String),
+    List(Vec<Text>),
+    Table {
+        header: Vec<Text>,
+        rows: Vec<Vec<Text>>,
+    },
+}
+
+/// One line of prose. In a string that converts to it, `backquotes` mark code; users' names and
+/// terms go in through [`Text::code`], which takes any character.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Text {
+    pub spans: Vec<Span>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Span {
+    Plain(String),
+    Code(String),
+    Link(String, FileRange),
+}
+
+/// A clickable line above an item.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lens {
+    /// Where it shows, and what its command is given.
+    pub range: TextRange,
+    pub title: String,
+    /// The id of a registered command.
+    pub command: &'static str,
+}
+
+/// A short text that the editor shows inside a line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct InlayHint {
+    pub offset: TextSize,
+    pub label: String,
+    pub tooltip: Option<Doc>,
+}
+
+/// One tab of the panel. A terminal editor shows the same in text.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct View {
+    pub title: String,
+    pub doc: Doc,
+    /// Without steps all of them are shown. With steps, only that of the current one.
+    pub drawings: Vec<Drawing>,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Drawing {
+    /// Shapes and text with a `viewBox`. Parts that can be marked or followed have a `data-key`.
+    pub svg: String,
+    /// The same for a terminal.
+    pub text: String,
+    /// Where a click on the part with this key leads.
+    pub links: Vec<(String, FileRange)>,
+}
+
+/// A term of a derivation, and what is done to it next.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Step {
+    pub term: String,
+    /// The bytes of `term` that are rewritten. The last step has none.
+    pub redex: Option<Range<usize>>,
+    /// The equation, with a link to it, and the substitution.
+    pub caption: Text,
+    /// An index into [`View::drawings`].
+    pub drawing: Option<usize>,
+    /// The keys to mark in that drawing.
+    pub marks: Vec<String>,
+}
+
+/// Work that a command has prepared. It holds no snapshot, so edits neither wait for it nor stop it.
+pub type Task = Box<dyn FnOnce(&Cancel) -> Report + Send>;
+
+/// What a command found.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Report {
+    /// One short line, for a message or virtual text.
+    pub summary: String,
+    /// An assertion is false, or a limit stopped the run.
+    pub failed: bool,
+    /// All of the result, where the summary is only a part. Editors open it as a document.
+    pub whole: Option<String>,
+    pub view: Option<View>,
+}
+
+impl Doc {
+    pub fn heading(self, text: impl Into<Text>) -> Doc {
+        self.with(Block::Heading(text.into()))
+    }
+
+    pub fn paragraph(self, text: impl Into<Text>) -> Doc {
+        self.with(Block::Paragraph(text.into()))
+    }
+
+    pub fn source(self, lines: impl Into<String>) -> Doc {
+        self.with(Block::Source(lines.into()))
+    }
+
+    pub fn verbatim(self, lines: impl Into<String>) -> Doc {
+        self.with(Block::Verbatim(lines.into()))
+    }
+
+    pub fn list(self, items: impl IntoIterator<Item = Text>) -> Doc {
+        self.with(Block::List(items.into_iter().collect()))
+    }
+
+    pub fn table(self, header: &[&str], rows: impl IntoIterator<Item = Vec<Text>>) -> Doc {
+        let header = header.iter().map(|&title| Text::default().plain(title)).collect();
+        self.with(Block::Table { header, rows: rows.into_iter().collect() })
+    }
+
+    fn with(mut self, block: Block) -> Doc {
+        self.blocks.push(block);
+        self
+    }
+}
+
+impl Text {
+    pub fn plain(self, text: impl Into<String>) -> Text {
+        self.with(Span::Plain(text.into()))
+    }
+
+    pub fn code(self, text: impl Into<String>) -> Text {
+        self.with(Span::Code(text.into()))
+    }
+
+    pub fn link(self, text: impl Into<String>, target: FileRange) -> Text {
+        self.with(Span::Link(text.into(), target))
+    }
+
+    fn with(mut self, span: Span) -> Text {
+        self.spans.push(span);
+        self
+    }
+}
+
+impl From<&str> for Text {
+    fn from(prose: &str) -> Text {
+        if prose.matches('`').count() % 2 == 1 || prose.contains("``") {
+            return Text::default().plain(prose);
+        }
+        let parts = prose.split('`').enumerate().filter(|(_, part)| !part.is_empty());
+        parts.fold(Text::default(), |text, (index, part)| match index % 2 {
+            0 => text.plain(part),
+            _ => text.code(part),
+        })
+    }
+}
+
+impl From<String> for Text {
+    fn from(prose: String) -> Text {
+        prose.as_str().into()
+    }
+}

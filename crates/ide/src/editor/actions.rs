@@ -1,0 +1,56 @@
+//! Code actions: the fixes of diagnostics, and the edits that only an editor offers.
+
+mod allow;
+mod declare;
+mod import;
+mod split;
+mod writing;
+
+use rewright_db::{Db, File, FileRange, source};
+
+use crate::{Diagnostic, Fix, TextEdit};
+
+/// Edits to the file that was asked about.
+pub struct Action<'a> {
+    pub title: String,
+    pub edits: Vec<TextEdit>,
+    /// What it mends. Without that, it is a refactoring.
+    pub diagnostic: Option<&'a Diagnostic>,
+    pub is_preferred: bool,
+}
+
+/// The actions for a selection, given the diagnostics to mend. The likeliest come first.
+pub fn actions<'a>(
+    db: &dyn Db,
+    selection: FileRange,
+    diagnostics: &'a [Diagnostic],
+    workspace: &[File],
+) -> Vec<Action<'a>> {
+    let source = source(db, selection.file);
+    let action = |diagnostic| {
+        move |Fix { title, edits, is_safe }| Action {
+            title,
+            edits,
+            diagnostic,
+            is_preferred: is_safe,
+        }
+    };
+    let mut actions = Vec::new();
+    for diagnostic in diagnostics {
+        let mut fixes = diagnostic.fixes.clone();
+        if diagnostic.lint.code == "unknown-name" {
+            fixes.splice(..0, import::fixes(db, source, diagnostic.range, workspace));
+            fixes.extend(declare::fixes(db, source, diagnostic.range));
+        }
+        actions.extend(fixes.into_iter().map(action(Some(diagnostic))));
+    }
+    for diagnostic in diagnostics.iter().filter(|it| !it.lint.is_fatal()) {
+        actions.extend(allow::fix(source, diagnostic).map(action(Some(diagnostic))));
+    }
+    actions.extend(split::fix(db, source, selection.range.start()).map(action(None)));
+    actions
+}
+
+fn fix(title: String, edits: impl IntoIterator<Item = TextEdit>) -> Fix {
+    Fix { title, edits: edits.into_iter().collect(), is_safe: false }
+}

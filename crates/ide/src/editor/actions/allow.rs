@@ -1,0 +1,29 @@
+//! Allows a lint in one item.
+
+use rewright_db::ast::ItemKind;
+use rewright_db::{Dialect, Source, TextSize};
+use rewright_syntax::Parse;
+
+use super::writing::line_before;
+use crate::allows::allowances;
+use crate::{Diagnostic, Fix, TextEdit, apply_edits};
+
+pub(super) fn fix(source: Source<'_>, diagnostic: &Diagnostic) -> Option<Fix> {
+    let Parse { dialect, module, .. } = source.parse;
+    let item = &module[source.item_at(diagnostic.range.start())?];
+    let allow = format!("allow: {}", diagnostic.lint.code);
+    let has_block = matches!(item.kind, ItemKind::Machine(_) | ItemKind::Projection(_));
+    let edit = if *dialect != Dialect::Rw || has_block {
+        let (open, close) = dialect.conventions().comment;
+        line_before(source, item.range.start(), format!("{open} {allow} {close}").trim_end())
+    } else if source.text()[item.range].ends_with(']') {
+        TextEdit::insert(item.range.end() - TextSize::of(']'), format!(", {allow}"))
+    } else {
+        TextEdit::insert(item.range.end(), format!(" [{allow}]"))
+    };
+    // Not every dialect has a place for a comment before every item.
+    let edited = Parse::file(*dialect, apply_edits(source.text(), std::slice::from_ref(&edit)));
+    let works = edited.problems.len() <= source.parse.problems.len()
+        && allowances(&edited).len() > allowances(source.parse).len();
+    works.then(|| super::fix(format!("Allow `{}` here", diagnostic.lint.code), [edit]))
+}

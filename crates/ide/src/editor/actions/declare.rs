@@ -1,0 +1,88 @@
+//! Declares an unknown name, with the sorts that its uses suggest.
+
+use rewright_db::ast::{ExprId, ItemId, ItemKind};
+use rewright_db::{Db, Source, TextRange, scope, signature};
+use rewright_syntax::quoted;
+use rewright_terms::{SortId, SortKind};
+
+use super::writing::{Declared, NewDeclaration};
+use crate::Fix;
+use crate::editor::entity::sort_name;
+use crate::editor::roots::{Role, descendants, roots};
+
+/// Stands for a sort that nothing tells. It is unknown itself, so the user is led to it.
+const UNTOLD_SORT: &str = "Sort";
+
+pub(super) fn fixes(db: &dyn Db, source: Source<'_>, name: TextRange) -> Vec<Fix> {
+    let module = source.module;
+    let Some(item) = source.item_at(name.start()) else { return Vec::new() };
+    let offer = |noun: &str, declaration: NewDeclaration| {
+        let edit = declaration.edit(source, name.start())?;
+        Some(super::fix(format!("Declare {noun} {}", quoted(declaration.name)), [edit]))
+    };
+    let roots = roots(&module[item].kind);
+    let found = roots.iter().find_map(|&(root, role)| {
+        Some((descendants(module, root).find(|&it| module[it].head.range == name)?, root, role))
+    });
+    let Some((expr, root, role)) = found else {
+        let names_sorts = matches!(
+            module[item].kind,
+            ItemKind::Operator(_) | ItemKind::Variable(_) | ItemKind::Language(_)
+        );
+        let name = source.text()[name].trim_matches('`');
+        let sort = NewDeclaration { kind: Declared::Sort, name, arguments: &[], result: "" };
+        return offer("sort", sort).filter(|_| names_sorts).into_iter().collect();
+    };
+
+    let signature = signature(db, source.file);
+    let mut declared = signature
+        .sorts()
+        .filter(|it| ![SortId::BOOL, SortId::INT, SortId::STRING].contains(&it.id));
+    let only_sort = declared.next().filter(|_| declared.next().is_none()).map(|sort| sort.id);
+    let sort_of = |expr| infer(source, item, expr).or(only_sort);
+    let spell = |sort: Option<SortId>| {
+        sort.map_or(UNTOLD_SORT.to_owned(), |it| sort_name(scope(db, source.file), it))
+    };
+    let arguments: Vec<String> =
+        module.arguments(expr).iter().map(|&it| spell(sort_of(it))).collect();
+    let (name, result) = (module.name(module[expr].head), spell(sort_of(expr)));
+
+    let is_defined_here = role == Role::LeftSide
+        && expr == root
+        && matches!(module[item].kind, ItemKind::Equation(_));
+    let is_matched = matches!(role, Role::LeftSide | Role::Pattern) && !is_defined_here;
+    let is_closed = sort_of(expr)
+        .and_then(|it| signature.get_sort(it))
+        .is_some_and(|it| it.kind == SortKind::Closed);
+    let mut kinds = vec![
+        (Declared::Variable, "variable", is_matched && arguments.is_empty()),
+        (Declared::Operator, "operator", role != Role::Strategy),
+        (
+            Declared::Constructor,
+            "constructor",
+            role != Role::Strategy && is_closed && !is_defined_here,
+        ),
+    ];
+    if is_matched {
+        kinds.swap(1, 2);
+    }
+    let fitting = kinds.into_iter().filter(|(.., fits)| *fits);
+    fitting
+        .filter_map(|(kind, noun, _)| {
+            offer(noun, NewDeclaration { kind, name, arguments: &arguments, result: &result })
+        })
+        .collect()
+}
+
+/// The sort of an expression, of the other side of its rule, or of another use of its name.
+fn infer(source: Source<'_>, item: ItemId, expr: ExprId) -> Option<SortId> {
+    let module = source.module;
+    let other_side =
+        module[item].kind.as_rule().filter(|rule| rule.left == expr).map(|rule| rule.right);
+    let is_alike = |&other: &ExprId| {
+        module[other].head.word == module[expr].head.word
+            && module.arguments(other).len() == module.arguments(expr).len()
+    };
+    let other_uses = module.exprs().map(|(other, _)| other).filter(is_alike);
+    [expr].into_iter().chain(other_side).chain(other_uses).find_map(|it| source.sort(it))
+}

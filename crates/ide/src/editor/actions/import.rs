@@ -1,0 +1,84 @@
+//! Imports a file of the workspace that declares an unknown name.
+
+use std::path::{Component, Path};
+
+use rewright_db::ast::ItemKind;
+use rewright_db::{Db, Dialect, File, Source, TextRange, TextSize, closure, dialect, parse};
+use rewright_syntax::{SyntaxKind, quoted};
+use rewright_terms::notation::{Notation, Printer};
+use rewright_terms::{Signature, Term};
+
+use super::writing::line_after;
+use crate::{Fix, TextEdit};
+
+const MAX_OFFERS: usize = 5;
+
+pub(super) fn fixes(
+    db: &dyn Db,
+    source: Source<'_>,
+    name: TextRange,
+    workspace: &[File],
+) -> Vec<Fix> {
+    let name = source.text()[name].trim_matches('`');
+    let declares = |&&file: &&File| {
+        let declared = || {
+            let module = &parse(db, file).module;
+            let items = module
+                .items
+                .iter()
+                .filter(|it| !matches!(it.kind, ItemKind::Variable(_) | ItemKind::Equation(_)));
+            items.filter_map(|item| item.kind.name()).any(|it| **module.name(it) == *name)
+        };
+        let is_related =
+            || closure(db, file).contains(&source.file) || closure(db, source.file).contains(&file);
+        file.text(db).contains(name) && declared() && !is_related()
+    };
+    let offer = |&file: &File| {
+        let path = relative(source.file.folder(db), file.path(db))?;
+        let edit = match (source.parse.dialect, dialect(db, file)) {
+            (Dialect::Rw, _) => import_item(source, &path),
+            (Dialect::Rec, Dialect::Rec) => header_entry(source, &path)?,
+            _ => return None,
+        };
+        Some((path.matches('/').count(), super::fix(format!("Import {}", quoted(&path)), [edit])))
+    };
+    let mut offers: Vec<(usize, Fix)> =
+        workspace.iter().filter(declares).filter_map(offer).collect();
+    offers.sort_by_key(|(distance, _)| *distance);
+    offers.into_iter().take(MAX_OFFERS).map(|(_, fix)| fix).collect()
+}
+
+/// After the other imports, or else after the comments that head the file.
+fn import_item(source: Source<'_>, path: &str) -> TextEdit {
+    let literal = Printer::new(&Signature::default(), Notation::Infix).print(&Term::string(path));
+    let line = format!("import {literal}");
+    if let Some(last) =
+        source.module.items.iter().rfind(|it| matches!(it.kind, ItemKind::Import(_)))
+    {
+        return line_after(source, last.range.end(), &line);
+    }
+    let first =
+        source.module.items().next().map(|(id, _)| super::writing::start_with_comments(source, id));
+    TextEdit::insert(first.unwrap_or_default(), line + "\n\n")
+}
+
+/// REC names a file of the same folder, in its header.
+fn header_entry(source: Source<'_>, path: &str) -> Option<TextEdit> {
+    let mut stem = path.rsplit_once('.').filter(|_| !path.contains('/'))?.0.chars();
+    let name: String = stem.next()?.to_uppercase().chain(stem).collect();
+    let tokens =
+        source.parse.tokens().skip_while(|&(_, range)| &source.text()[range] != "REC-SPEC");
+    let header =
+        tokens.take_while(|(kind, _)| *kind != SyntaxKind::LineEnd).filter(|it| !it.0.is_trivia());
+    let (end, has_colon) = header.fold((None::<TextSize>, false), |(_, has_colon), (_, range)| {
+        (Some(range.end()), has_colon || &source.text()[range] == ":")
+    });
+    Some(TextEdit::insert(end?, format!("{} {name}", if has_colon { "" } else { " :" })))
+}
+
+fn relative(folder: &Path, file: &Path) -> Option<String> {
+    let shared = folder.components().zip(file.components()).take_while(|(a, b)| a == b).count();
+    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+    let parts = up.chain(file.components().skip(shared)).map(|part| part.as_os_str().to_str());
+    Some(parts.collect::<Option<Vec<_>>>().filter(|_| shared > 0)?.join("/"))
+}

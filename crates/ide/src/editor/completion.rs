@@ -1,0 +1,231 @@
+//! Completion. A marker is put at the cursor in a copy of the program, and the parser and lowering
+//! then say what belongs there, however little has been typed.
+
+mod place;
+
+use rewright_db::ast::ItemKind;
+use rewright_db::{
+    Db, Declaration, DeclarationKind, Dialect, File, FilePosition, Symbol, TextRange, TextSize,
+    combinators, parse, program, source,
+};
+use rewright_syntax::SyntaxKind;
+use rewright_terms::SortId;
+use rewright_terms::notation::{Notation, infix};
+
+use super::entity::{Kind, Profile, combinator, documentation, fit, visible};
+use super::roots::Role;
+use super::scratch::Scratch;
+use crate::Doc;
+use place::{MARKER, Place, TermPlace};
+
+const MAX_COMPLETIONS: usize = 200;
+
+#[derive(Default)]
+pub struct Completions {
+    /// The text that an item replaces.
+    pub range: TextRange,
+    /// The best first.
+    pub items: Vec<Completion>,
+    /// More would fit, so the editor should ask again after the next letter.
+    pub is_cut_short: bool,
+}
+
+pub struct Completion {
+    /// As it is written in the file.
+    pub text: String,
+    /// The same with placeholders for its arguments, in the editors' snippet syntax.
+    pub snippet: Option<String>,
+    pub kind: Kind,
+    pub detail: String,
+    pub doc: Doc,
+}
+
+/// A name that may stand at the cursor. A lower rank is better.
+struct Offer {
+    rank: u8,
+    name: String,
+    kind: Kind,
+    symbol: Option<(Symbol, Profile)>,
+}
+
+pub fn completions(db: &dyn Db, FilePosition { file, offset }: FilePosition) -> Completions {
+    let parse = parse(db, file);
+    let touching = parse.tokens_before(offset).next().filter(|(_, it)| it.end() == offset);
+    let inside = parse.tokens_from(offset).next().filter(|(_, it)| it.start() < offset);
+    let range = match inside.or(touching) {
+        Some((SyntaxKind::Name | SyntaxKind::QuotedName | SyntaxKind::Keyword, word)) => word,
+        Some((SyntaxKind::String, string)) => return import_paths(db, file, string, offset),
+        Some((kind, _))
+            if kind.is_comment() || matches!(kind, SyntaxKind::Embedded | SyntaxKind::Number) =>
+        {
+            return Completions::default();
+        }
+        _ => TextRange::empty(offset),
+    };
+    let (before, after) = (&parse.text[..range.start().into()], &parse.text[range.end().into()..]);
+    let mut scratch = Scratch::new(db, &[file]);
+    let copy = scratch.set_text(file, &format!("{before}{MARKER}{after}"));
+    let place = Place::of(&scratch.db, source(&scratch.db, copy), range.start());
+
+    let typed = parse.text[TextRange::new(range.start(), offset)].trim_start_matches(['`', '|']);
+    let mut offers = offers(&scratch.db, copy, place);
+    offers.retain(|offer| offer.name != MARKER && fit(&offer.name, typed).is_some());
+    offers.sort_by_cached_key(|it| (it.rank, fit(&it.name, typed), it.name.clone()));
+    let notation = parse.dialect.notation();
+    let has_parenthesis = match notation {
+        Notation::SExpression => before.trim_end().ends_with('('),
+        _ => after.starts_with('('),
+    };
+    let is_cut_short = offers.len() > MAX_COMPLETIONS;
+    let items =
+        offers.into_iter().take(MAX_COMPLETIONS).map(|Offer { name, kind, symbol, .. }| {
+            let Some((symbol, profile)) = symbol else {
+                return Completion {
+                    text: name,
+                    snippet: None,
+                    kind,
+                    detail: String::new(),
+                    doc: Doc::default(),
+                };
+            };
+            let text = notation.quote(&name).into_owned();
+            let needs_call = !profile.parameters.is_empty() && !has_parenthesis;
+            Completion {
+                snippet: needs_call.then(|| call_snippet(&text, &profile, notation)),
+                detail: profile.label(&name, notation).0,
+                doc: documentation(&scratch.db, copy, &symbol),
+                text,
+                kind,
+            }
+        });
+    Completions { range, items: items.collect(), is_cut_short }
+}
+
+fn offers(db: &dyn Db, file: File, place: Place) -> Vec<Offer> {
+    let word = |rank, kind, name: &str| Offer { rank, name: name.to_owned(), kind, symbol: None };
+    let declared = |rank_of: &dyn Fn(&Declaration) -> Option<u8>| -> Vec<Offer> {
+        let offer = |it: &Declaration| {
+            let (rank, kind) = (rank_of(it)?, Kind::of(program(db, file), &it.symbol()));
+            let symbol = Some((it.symbol(), Profile::of(db, file, it)));
+            Some(Offer { rank, name: it.name.to_string(), kind, symbol })
+        };
+        visible(db, file).filter_map(|it| offer(it)).collect()
+    };
+    let has_builtins = parse(db, file).dialect.conventions().has_builtins;
+    let builtins = |rank, kind, names: &[&str]| -> Vec<Offer> {
+        names.iter().filter(|_| has_builtins).map(|name| word(rank, kind, name)).collect()
+    };
+    let parts = match place {
+        Place::Words(words) => vec![words.iter().map(|it| word(0, Kind::Keyword, it)).collect()],
+        Place::Name(is_wanted) => vec![declared(&|it| is_wanted(&it.kind).then_some(0))],
+        Place::Sort { or_language } => {
+            let is_wanted = |kind: &DeclarationKind| match kind {
+                DeclarationKind::Language { .. } => or_language,
+                _ => matches!(kind, DeclarationKind::Sort(_)),
+            };
+            vec![
+                declared(&|it| is_wanted(&it.kind).then_some(0)),
+                builtins(1, Kind::Sort, &["Bool", "Int", "String"]),
+            ]
+        }
+        Place::Strategy { parameters } => {
+            let is_wanted = |kind: &DeclarationKind| {
+                matches!(kind, DeclarationKind::Rule | DeclarationKind::Strategy { .. })
+            };
+            let built_in = combinators().map(|name| Offer {
+                symbol: Some((Symbol::Combinator(name), combinator(name).0)),
+                ..word(2, Kind::Strategy, name)
+            });
+            vec![
+                parameters.iter().map(|name| word(0, Kind::Parameter, name)).collect(),
+                declared(&|it| is_wanted(&it.kind).then_some(1)),
+                built_in.collect(),
+            ]
+        }
+        Place::Term(term) => vec![
+            declared(&|it| rank_in_term(db, file, &term, it)),
+            builtins(term.rank(SortId::BOOL, 1), Kind::Constructor, &["false", "true"]),
+            builtins(5, Kind::Keyword, if term.role == Role::Value { &["if"] } else { &[] }),
+        ],
+    };
+    parts.into_iter().flatten().collect()
+}
+
+/// The expected sort counts most. Within it, what is usual in this part of a rule comes first.
+fn rank_in_term(
+    db: &dyn Db,
+    file: File,
+    place: &TermPlace,
+    declaration: &Declaration,
+) -> Option<u8> {
+    if declaration.owner.is_some() && declaration.owner != place.owner {
+        return None;
+    }
+    let is_pattern = matches!(place.role, Role::LeftSide | Role::Pattern);
+    match &declaration.kind {
+        DeclarationKind::Variable { sort, typed_by, .. } => {
+            let is_bound = place.bound.contains(&declaration.name);
+            let language = program(db, file).languages.values().find(|it| it.name == *typed_by);
+            let sort = language.map_or(*sort, |language| language.sort);
+            let usual = if is_pattern { 2 * u8::from(is_bound || place.is_root) } else { 0 };
+            (is_pattern || is_bound).then(|| place.rank(sort, usual))
+        }
+        DeclarationKind::Operator(operator) => {
+            let is_symbol = parse(db, file).dialect.notation() == Notation::Infix
+                && infix(&operator.name).is_some();
+            let is_constructor =
+                Kind::of(program(db, file), &declaration.symbol()) == Kind::Constructor;
+            let usual = match (is_constructor, place.role) {
+                (false, Role::LeftSide) if place.is_root => 0,
+                (true, _) => 1,
+                (false, _) => 3,
+            };
+            (!is_symbol).then(|| place.rank(operator.result, usual))
+        }
+        _ if place.role != Role::Production => None,
+        DeclarationKind::Language { sort, .. } => Some(place.rank(*sort, 0)),
+        DeclarationKind::Sort(_) => Some(place.rank(SortId::named(&declaration.name), 2)),
+        _ => None,
+    }
+}
+
+fn call_snippet(name: &str, profile: &Profile, notation: Notation) -> String {
+    let escape = |text: &str| text.replace('\\', "\\\\").replace('$', "\\$").replace('}', "\\}");
+    let holes =
+        (1..).zip(&profile.parameters).map(|(at, sort)| format!("${{{at}:{}}}", escape(sort)));
+    let holes: Vec<String> = holes.collect();
+    match notation {
+        Notation::SExpression => format!("({} {})", escape(name), holes.join(" ")),
+        _ => format!("{}({})", escape(name), holes.join(", ")),
+    }
+}
+
+/// The files and folders that continue the path of an import.
+fn import_paths(db: &dyn Db, file: File, string: TextRange, offset: TextSize) -> Completions {
+    let parse = parse(db, file);
+    let mut items = parse.module.items.iter();
+    let is_import =
+        items.any(|it| matches!(it.kind, ItemKind::Import(path) if path.range == string));
+    let written = &parse.text[TextRange::new(string.start(), offset)];
+    let Some(written) = written.strip_prefix('"').filter(|it| is_import && !it.ends_with('"'))
+    else {
+        return Completions::default();
+    };
+    let (folder, typed) = written.rsplit_once('/').unwrap_or(("", written));
+    let entries =
+        db.entries(&file.folder(db).join(folder)).iter().filter(|it| *it != file.path(db));
+    let items = entries.filter_map(|path| {
+        let is_offered = Dialect::of_path(path).is_some() || path.extension().is_none();
+        let text =
+            path.file_name()?.to_str().filter(|it| is_offered && !it.starts_with('.'))?.to_owned();
+        Some(Completion {
+            text,
+            snippet: None,
+            kind: Kind::File,
+            detail: String::new(),
+            doc: Doc::default(),
+        })
+    });
+    let range = TextRange::new(offset - TextSize::of(typed), offset);
+    Completions { range, items: items.collect(), is_cut_short: false }
+}

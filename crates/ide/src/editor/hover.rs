@@ -1,0 +1,99 @@
+//! The declaration and documentation of what is at the cursor, and what the analyses add.
+
+use rewright_db::ast::{ExprKind, ItemKind};
+use rewright_db::{
+    Db, File, FilePosition, Site, Symbol, TextRange, declaration_sites, dialect, scope, source,
+};
+
+use super::entity::{Profile, combinator, documentation, sort_name, visible};
+use crate::providers::HOVERS;
+use crate::{Doc, Text};
+
+/// Of a declaration, or of the rules of one name.
+const MAX_LINES: usize = 12;
+const MAX_LINE_CHARS: usize = 200;
+
+pub struct Hover {
+    /// The name that it is about, if there is one.
+    pub range: Option<TextRange>,
+    pub sections: Vec<Doc>,
+}
+
+pub fn hover(db: &dyn Db, position: FilePosition) -> Option<Hover> {
+    let FilePosition { file, offset } = position;
+    let source = source(db, file);
+    let occurrence = source.occurrence_at(offset);
+    let sort = source.expr_at(offset).and_then(|expr| {
+        let is_unnamed = source.module[expr].head.range.contains_inclusive(offset)
+            && source.module[expr].kind != ExprKind::Missing
+            && !source.is_unresolved(expr)
+            && matches!(source.symbol(expr), None | Some(Symbol::Builtin(_)));
+        source.sort(expr).filter(|_| is_unnamed)
+    });
+    let heading = match (sort, occurrence) {
+        (Some(sort), _) => {
+            let name = sort_name(scope(db, file), sort);
+            Doc::default().paragraph(Text::from("Of sort ").code(name))
+        }
+        (None, Some(occurrence)) => describe(db, file, occurrence.symbol),
+        (None, None) => Doc::default(),
+    };
+    let added = HOVERS.iter().filter_map(|provide| provide(db, position));
+    let sections = [heading].into_iter().chain(added).filter(|doc| !doc.blocks.is_empty());
+    let hover = Hover { range: occurrence.map(|it| it.range), sections: sections.collect() };
+    (!hover.sections.is_empty()).then_some(hover)
+}
+
+fn describe(db: &dyn Db, file: File, symbol: &Symbol) -> Doc {
+    let notation = dialect(db, file).notation();
+    let sites = declaration_sites(db, file, symbol);
+    let written = sites.iter().filter(|(site, name)| !name.is_empty() && stands_alone(*site));
+    let lines: Vec<&str> = written.flat_map(|&(site, _)| head(site).lines()).collect();
+    let mut doc = match symbol {
+        Symbol::File(imported) => Doc::default().verbatim(imported.path(db).to_string_lossy()),
+        Symbol::Combinator(name) => {
+            Doc::default().source(combinator(name).0.label(name, notation).0)
+        }
+        Symbol::Parameter { owner, .. } => {
+            return Doc::default().paragraph(Text::from("A parameter of ").code(&**owner));
+        }
+        _ if !lines.is_empty() => Doc::default().source(shortened(&lines)),
+        _ => match visible(db, file).find(|it| it.symbol() == *symbol) {
+            Some(it) => {
+                Doc::default().source(Profile::of(db, file, it).label(&it.name, notation).0)
+            }
+            None => Doc::default().paragraph("Built in"),
+        },
+    };
+    doc.blocks.extend(documentation(db, file, symbol).blocks);
+    match sites.first().filter(|(site, _)| site.source.file != file) {
+        Some((site, _)) => {
+            doc.paragraph(Text::from("From ").link(site.source.file.name(db), site.focus()))
+        }
+        None => doc,
+    }
+}
+
+/// Whether an item's own text says all about it. That of a listed constructor lacks its sort.
+fn stands_alone(site: Site<'_>) -> bool {
+    let parent = site.item().parent.map(|parent| &site.source.module[parent].kind);
+    !matches!(parent, Some(ItemKind::Sort { .. }))
+}
+
+/// An item's text, without the members of a machine or projection.
+fn head(site: Site<'_>) -> &str {
+    let text = &site.source.text()[site.item().range];
+    match site.item().kind {
+        ItemKind::Machine(_) | ItemKind::Projection(_) => text.split('{').next().unwrap_or(text),
+        _ => text,
+    }
+}
+
+fn shortened(lines: &[&str]) -> String {
+    let line = |line: &&str| match line.char_indices().nth(MAX_LINE_CHARS) {
+        Some((end, _)) => format!("{}…\n", &line[..end]),
+        None => format!("{line}\n"),
+    };
+    let shown: String = lines.iter().take(MAX_LINES).map(line).collect();
+    shown + if lines.len() > MAX_LINES { "…" } else { "" }
+}

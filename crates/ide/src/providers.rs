@@ -1,0 +1,54 @@
+//! What the analyses add to the editor. An entry here is all that the server and both clients need.
+
+use rewright_db::{Db, File, FilePosition, FileRange};
+
+use crate::{Doc, InlayHint, Lens, Task, View};
+
+type AtPosition<T> = fn(&dyn Db, FilePosition) -> T;
+type InFile<T> = fn(&dyn Db, File) -> Vec<T>;
+
+/// Sections of a hover, which follow the declaration and its documentation in this order.
+pub(crate) const HOVERS: &[AtPosition<Option<Doc>>] = &[
+    // One a line.
+];
+
+/// These run unasked, as hints and views do, so their work must be bounded.
+pub(crate) const LENSES: &[InFile<Lens>] = &[
+    // One a line.
+];
+
+pub(crate) const HINTS: &[InFile<InlayHint>] = &[
+    // One a line.
+];
+
+/// The tabs of the panel. The first is shown until the user picks another.
+pub(crate) const VIEWS: &[AtPosition<Vec<View>>] = &[
+    // One a line.
+];
+
+pub const COMMANDS: &[Command] = &[
+    // One a line.
+];
+
+/// What a lens, a menu or a key runs.
+pub struct Command {
+    /// `rewright.` and a name in camel case.
+    pub id: &'static str,
+    /// What a progress bar says while it runs.
+    pub activity: &'static str,
+    /// Takes the range of a lens, a selection, or an empty range at the cursor. The error tells the
+    /// user why there is nothing to run there.
+    pub prepare: fn(&dyn Db, FileRange) -> Result<Task, String>,
+}
+
+pub fn lenses(db: &dyn Db, file: File) -> Vec<Lens> {
+    LENSES.iter().flat_map(|provide| provide(db, file)).collect()
+}
+
+pub fn inlay_hints(db: &dyn Db, file: File) -> Vec<InlayHint> {
+    HINTS.iter().flat_map(|provide| provide(db, file)).collect()
+}
+
+pub fn views(db: &dyn Db, position: FilePosition) -> Vec<View> {
+    VIEWS.iter().flat_map(|provide| provide(db, position)).collect()
+}
