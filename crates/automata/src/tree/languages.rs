@@ -124,7 +124,8 @@ pub fn counterexample_to_inclusion(
     }
 }
 
-fn label_members(
+/// Labels each term with the places of the sets that it is in.
+pub fn label_members(
     program: &Program,
     alphabet: &Arc<Alphabet>,
     sets: &[Terms],

@@ -1,0 +1,103 @@
+//! Tables as flat arrays of numbers.
+
+use rewright_automata::tree::{Fold, SymbolId, TreeState};
+use rustc_hash::FxHashMap;
+
+use super::{Literal, Model};
+use crate::{Tables, is_attribute};
+
+/// The state of a node is `targets[table + Σ classes[fold + state of a child] × stride]`, with one
+/// more term for each attribute that is tested. State 0 is that of an unknown operator.
+pub(super) struct Packed {
+    /// One for each terminal.
+    pub(super) operators: Vec<Operator>,
+    pub(super) classes: Vec<usize>,
+    pub(super) targets: Vec<usize>,
+    /// By state and nonterminal, the place of the production to use, counted from 1.
+    pub(super) choices: Vec<Vec<usize>>,
+}
+
+pub(super) struct Operator {
+    pub(super) table: usize,
+    /// The fold and the stride of each child.
+    pub(super) children: Vec<(usize, usize)>,
+    pub(super) attributes: Vec<Attribute>,
+}
+
+pub(super) struct Attribute {
+    pub(super) index: usize,
+    pub(super) cases: Vec<(Literal, usize)>,
+    pub(super) otherwise: usize,
+}
+
+impl Packed {
+    pub(super) fn of(model: &Model, tables: &Tables) -> Packed {
+        let (automaton, alphabet) = (&tables.automaton, &model.grammar.alphabet);
+        let leaf = |symbol: SymbolId| automaton.table(symbol).target([]);
+        let unknown = alphabet.other(model.machine.sort).map(leaf);
+        let mut states: Vec<TreeState> =
+            automaton.states().filter(|&state| !is_attribute(automaton.sort(state))).collect();
+        states.sort_by_key(|&state| Some(state) != unknown);
+        let numbers: FxHashMap<TreeState, usize> = states.iter().copied().zip(0..).collect();
+
+        let places: FxHashMap<_, usize> =
+            model.productions.iter().map(|production| production.choice).zip(1..).collect();
+        let choices = states.iter().map(|&state| {
+            let mut row = vec![0; model.nonterminals.len() + 1];
+            for place in automaton.label(state).iter().filter_map(|choice| places.get(choice)) {
+                row[model.productions[place - 1].nonterminal] = *place;
+            }
+            row
+        });
+        let mut packed = Packed {
+            operators: Vec::new(),
+            classes: vec![0],
+            targets: vec![0],
+            choices: choices.collect(),
+        };
+        let mut folds: FxHashMap<&Fold, usize> = FxHashMap::default();
+        for terminal in &model.terminals {
+            let table = automaton.table(terminal.symbol);
+            let mut operator = Operator {
+                table: packed.targets.len(),
+                children: Vec::new(),
+                attributes: Vec::new(),
+            };
+            packed.targets.extend(table.targets.iter().map(|target| numbers[target]));
+            let mut stride = table.targets.len();
+            for (index, (fold, &sort)) in
+                table.folds.iter().zip(&alphabet[terminal.symbol].arguments).enumerate()
+            {
+                stride /= fold.members.len();
+                let class = |state: TreeState| fold.class_of[state.index()] as usize;
+                if !is_attribute(sort) {
+                    let start = *folds.entry(fold).or_insert_with(|| {
+                        packed.classes.extend(states.iter().copied().map(class));
+                        packed.classes.len() - states.len()
+                    });
+                    operator.children.push((start, stride));
+                } else if fold.members.len() > 1 {
+                    let otherwise =
+                        alphabet.other(sort).map_or(0, |symbol| class(leaf(symbol)) * stride);
+                    let cases = model
+                        .literals(sort)
+                        .map(|(symbol, literal)| (literal, class(leaf(symbol)) * stride));
+                    let cases = cases.filter(|&(_, offset)| offset != otherwise).collect();
+                    operator.attributes.push(Attribute {
+                        index: index - operator.children.len(),
+                        cases,
+                        otherwise,
+                    });
+                }
+            }
+            packed.operators.push(operator);
+        }
+        packed
+    }
+}
+
+/// The fewest bits, of 8, 16 and 32, that hold each of these numbers.
+pub(super) fn bits(numbers: impl IntoIterator<Item = usize>) -> u32 {
+    let most = numbers.into_iter().max().unwrap_or(0);
+    [8, 16].into_iter().find(|bits| most >> bits == 0).unwrap_or(32)
+}

@@ -1,0 +1,417 @@
+//! The maximal covers of a tree, computed bottom-up with finitely many states.
+//!
+//! By definition 7.2 of the thesis, a cover is maximal unless several of its tiles together are
+//! one tile of a rule. To see that from below, a cover keeps the parts of left sides that are
+//! *aligned* with it: they match at its root, and their variables fall between its tiles.
+//! (The algorithm of proposition 7.7 takes the largest tile at each node, and misses some.)
+
+use std::hash::Hash;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use rewright_automata::tree::{
+    Alphabet, Construction, SymbolId, Terms, TreeAutomaton, TreeState, label_members,
+};
+use rewright_terms::{Budget, Head, Program, Projection, Rule, SortId, Term, Undecided, deep};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+/// The left sides, split into their distinct parts.
+pub(super) struct Tiles<'a> {
+    pub(super) program: &'a Program,
+    pub(super) projection: &'a Projection,
+    alphabet: Arc<Alphabet>,
+    parts: IndexSet<Part, FxBuildHasher>,
+    /// By part, the number of its symbols.
+    sizes: Vec<usize>,
+    by_head: FxHashMap<Head, Vec<u32>>,
+    rules: FxHashMap<u32, Vec<&'a Rule>>,
+    /// The parts that are variables. The first stands for the input.
+    variables: Vec<(u32, Terms)>,
+    /// Labels a tree with the places in `variables` of those that match it.
+    members: TreeAutomaton<Vec<u32>>,
+    /// By state of `members`: whether some input has a subtree with it.
+    is_in_input: Vec<bool>,
+    /// The parts that stand inside others.
+    inner: FxHashSet<u32>,
+    /// The sorts that occur in copied subtrees.
+    copied: FxHashSet<SortId>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Part {
+    Variable(Terms),
+    Node(Head, Vec<u32>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct State<Value> {
+    pub(super) sort: SortId,
+    /// `None` for a tree of a sort that no pattern or language speaks of.
+    members: Option<TreeState>,
+    /// For a tree that may be copied: its copy, and the parts that match it and need no cover.
+    copy: Option<(Value, Vec<u32>)>,
+    /// Sorted, with few that are alike.
+    items: Vec<Item<Value>>,
+}
+
+/// A part that matches, with a maximal cover for each of its variables. A variable's own part
+/// has one item for each maximal cover of the tree.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Item<Value> {
+    part: u32,
+    aligned: Vec<u32>,
+    values: Vec<Value>,
+}
+
+impl<Value> State<Value> {
+    pub(super) fn size(&self) -> u64 {
+        self.items.iter().map(|item| 1 + item.aligned.len() as u64).sum::<u64>() + 1
+    }
+}
+
+impl<'a> Tiles<'a> {
+    pub(super) fn new(
+        program: &'a Program,
+        projection: &'a Projection,
+        alphabet: &Arc<Alphabet>,
+        budget: &mut Budget,
+    ) -> Result<Tiles<'a>, Undecided> {
+        let mut parts = Parts::default();
+        parts.intern(Part::Variable(super::input_of(projection)), 0);
+        for &(sort, _) in &projection.sorts {
+            parts.intern(Part::Variable(Terms { sort, language: None }), 0);
+        }
+        let mut rules: FxHashMap<u32, Vec<&Rule>> = FxHashMap::default();
+        for rule in &projection.rules {
+            rules.entry(parts.add(&rule.left, rule)).or_default().push(rule);
+        }
+        let Parts { parts, sizes } = parts;
+        let mut by_head: FxHashMap<Head, Vec<u32>> = FxHashMap::default();
+        let (mut variables, mut inner) = (Vec::new(), FxHashSet::default());
+        for (index, part) in (0..).zip(&parts) {
+            match part {
+                Part::Variable(terms) => variables.push((index, *terms)),
+                Part::Node(head, children) => {
+                    by_head.entry(head.clone()).or_default().push(index);
+                    inner.extend(children);
+                }
+            }
+        }
+        let sets: Vec<Terms> = variables.iter().map(|&(_, terms)| terms).collect();
+        let mut copied: FxHashSet<SortId> = sets
+            .iter()
+            .map(|set| set.sort)
+            .filter(|&sort| projection.image_of(sort).is_none())
+            .collect();
+        let mut pending = Vec::from_iter(copied.iter().copied());
+        while let Some(sort) = pending.pop() {
+            let arguments =
+                program.signature.operators_of(sort).flat_map(|operator| &operator.arguments);
+            pending.extend(arguments.filter(|&&argument| copied.insert(argument)));
+        }
+        let members = label_members(program, alphabet, &sets, budget)?;
+        Ok(Tiles {
+            program,
+            projection,
+            alphabet: alphabet.clone(),
+            parts,
+            sizes,
+            by_head,
+            rules,
+            variables,
+            is_in_input: members.leads_to(|state| members.label(state).contains(&0)),
+            members,
+            inner,
+            copied,
+        })
+    }
+
+    /// What each maximal cover of the tree gives.
+    pub(super) fn results<'s, Value>(
+        &self,
+        state: &'s State<Value>,
+    ) -> impl Iterator<Item = &'s Value> {
+        let whole =
+            self.parts.get_index_of(&Part::Variable(Terms { sort: state.sort, language: None }));
+        state
+            .items
+            .iter()
+            .filter(move |item| Some(item.part as usize) == whole)
+            .map(|item| &item.values[0])
+    }
+
+    pub(super) fn is_input<Value>(&self, state: &State<Value>) -> bool {
+        self.is_member(state, self.variables[0].1)
+    }
+
+    pub(super) fn is_member<Value>(&self, state: &State<Value>, terms: Terms) -> bool {
+        self.matching_variables(state.members)
+            .any(|part| self.parts[part as usize] == Part::Variable(terms))
+    }
+
+    fn matching_variables(&self, members: Option<TreeState>) -> impl Iterator<Item = u32> {
+        let places = members.into_iter().flat_map(|state| self.members.label(state));
+        places.map(|&place| self.variables[place as usize].0)
+    }
+
+    fn nodes(&self, head: &Head, arity: usize) -> impl Iterator<Item = (u32, &[u32])> {
+        self.by_head.get(head).into_iter().flatten().filter_map(move |&part| {
+            match &self.parts[part as usize] {
+                Part::Node(_, children) if children.len() == arity => {
+                    Some((part, children.as_slice()))
+                }
+                _ => None,
+            }
+        })
+    }
+
+    /// The parts with this head whose children are among those given.
+    pub(super) fn align(&self, head: &Head, children: &[&[u32]]) -> Vec<u32> {
+        let fits = |asked: &[u32]| {
+            asked.iter().zip(children).all(|(part, child)| child.binary_search(part).is_ok())
+        };
+        self.nodes(head, children.len())
+            .filter(|(_, asked)| fits(asked))
+            .map(|(part, _)| part)
+            .collect()
+    }
+
+    /// What is aligned with a cover whose first tile has `size` symbols, if that cover is maximal.
+    pub(super) fn close<Value>(
+        &self,
+        size: usize,
+        aligned: &[u32],
+        state: &State<Value>,
+    ) -> Option<Vec<u32>> {
+        let is_coarser =
+            |part: &u32| self.rules.contains_key(part) && self.sizes[*part as usize] > size;
+        (!aligned.iter().any(is_coarser))
+            .then(|| sorted(aligned.iter().copied().chain(self.matching_variables(state.members))))
+    }
+
+    /// What is aligned with a copied tree.
+    pub(super) fn plain<'s, Value>(&self, state: &'s State<Value>) -> &'s [u32] {
+        state.copy.as_ref().map_or(&[], |(_, plain)| plain)
+    }
+}
+
+#[derive(Default)]
+struct Parts {
+    parts: IndexSet<Part, FxBuildHasher>,
+    sizes: Vec<usize>,
+}
+
+impl Parts {
+    fn add(&mut self, term: &Term, rule: &Rule) -> u32 {
+        let part = match term.as_var() {
+            Some(var) => Part::Variable(Terms::from(&rule.variables[var.index()])),
+            None => Part::Node(
+                term.head().clone(),
+                term.args().iter().map(|arg| deep(|| self.add(arg, rule))).collect(),
+            ),
+        };
+        let size = match &part {
+            Part::Variable(_) => 0,
+            Part::Node(_, children) => {
+                1 + children.iter().map(|&child| self.sizes[child as usize]).sum::<usize>()
+            }
+        };
+        self.intern(part, size)
+    }
+
+    fn intern(&mut self, part: Part, size: usize) -> u32 {
+        let (index, is_new) = self.parts.insert_full(part);
+        self.sizes.extend(is_new.then_some(size));
+        index as u32
+    }
+}
+
+fn sorted(parts: impl Iterator<Item = u32>) -> Vec<u32> {
+    let mut parts: Vec<u32> = parts.collect();
+    parts.sort_unstable();
+    parts
+}
+
+/// What is kept of a projected tree.
+pub(super) trait Values {
+    type Value: Clone + Ord + Hash;
+
+    fn node(&self, head: &Head, sort: SortId, children: &[Self::Value]) -> Self::Value;
+
+    /// How many covers that are alike to keep.
+    const ALIKE: usize = 2;
+
+    /// Whether two covers that give different values must both be kept.
+    fn keeps_all(&self) -> bool {
+        true
+    }
+}
+
+pub(super) struct Nothing;
+
+/// The state that the tree has in an automaton.
+pub(super) struct Outputs<'a>(pub(super) &'a TreeAutomaton<bool>);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Trees {
+    Two,
+    All,
+}
+
+impl Values for Nothing {
+    type Value = ();
+
+    fn node(&self, _: &Head, _: SortId, _: &[()]) {}
+}
+
+impl Values for Outputs<'_> {
+    type Value = TreeState;
+    const ALIKE: usize = 1;
+
+    fn node(&self, head: &Head, sort: SortId, children: &[TreeState]) -> TreeState {
+        self.0.step(head, sort, children)
+    }
+}
+
+impl Values for Trees {
+    type Value = Term;
+
+    fn node(&self, head: &Head, _: SortId, children: &[Term]) -> Term {
+        Term::new(head.clone(), children.iter().cloned())
+    }
+
+    fn keeps_all(&self) -> bool {
+        *self == Trees::All
+    }
+}
+
+pub(super) struct Covers<'a, V> {
+    pub(super) tiles: &'a Tiles<'a>,
+    pub(super) values: V,
+}
+
+impl<V: Values> Covers<'_, V> {
+    pub(super) fn step(
+        &self,
+        head: &Head,
+        sort: SortId,
+        children: &[&State<V::Value>],
+    ) -> State<V::Value> {
+        let tiles = self.tiles;
+        let members: Vec<TreeState> = children.iter().filter_map(|child| child.members).collect();
+        let members =
+            tiles.alphabet.has_sort(sort).then(|| tiles.members.step(head, sort, &members));
+        let mut state = State { sort, members, copy: None, items: Vec::new() };
+        let is_projected = tiles.projection.image_of(sort).is_some();
+        let variables: Vec<u32> = tiles.matching_variables(members).collect();
+        // Whole covers, each with what is aligned with it.
+        let mut covers: Vec<(Vec<u32>, V::Value)> = Vec::new();
+        if tiles.copied.contains(&sort) {
+            let copies: Vec<V::Value> =
+                children.iter().filter_map(|child| Some(child.copy.as_ref()?.0.clone())).collect();
+            let plain = tiles
+                .align(head, &children.iter().map(|child| tiles.plain(child)).collect::<Vec<_>>());
+            let plain = sorted(
+                plain.into_iter().chain(variables.iter().copied().filter(|_| !is_projected)),
+            );
+            // Only a tree that is part of no input lacks the copy of a child.
+            if copies.len() < children.len() {
+                return state;
+            }
+            let copy = self.values.node(head, sort, &copies);
+            covers.extend((!is_projected).then(|| (plain.clone(), copy.clone())));
+            state.copy = Some((copy, plain));
+        }
+        let mut items = Vec::new();
+        for (part, asked) in tiles.nodes(head, children.len()) {
+            let mut tuples: Vec<Vec<&Item<V::Value>>> = vec![Vec::new()];
+            for (child, &asked) in children.iter().zip(asked) {
+                let options = || child.items.iter().filter(|item| item.part == asked);
+                tuples = tuples
+                    .iter()
+                    .flat_map(|tuple| options().map(|item| [&tuple[..], &[item]].concat()))
+                    .collect();
+            }
+            for tuple in tuples {
+                let aligned = tiles
+                    .align(head, &tuple.iter().map(|item| &item.aligned[..]).collect::<Vec<_>>());
+                let values: Vec<V::Value> =
+                    tuple.iter().flat_map(|item| item.values.iter().cloned()).collect();
+                let closed = tiles.close(tiles.sizes[part as usize], &aligned, &state);
+                for (closed, rule) in closed.iter().flat_map(|closed| {
+                    tiles.rules.get(&part).into_iter().flatten().map(move |rule| (closed, rule))
+                }) {
+                    covers.push((closed.clone(), self.instantiate(&rule.right, &values)));
+                }
+                items.extend(tiles.inner.contains(&part).then_some(Item { part, aligned, values }));
+            }
+        }
+        for (&part, (aligned, value)) in
+            variables.iter().flat_map(|part| covers.iter().map(move |cover| (part, cover)))
+        {
+            items.push(Item { part, aligned: aligned.clone(), values: vec![value.clone()] });
+        }
+        state.items = self.thinned(items);
+        state
+    }
+
+    fn instantiate(&self, right: &Term, values: &[V::Value]) -> V::Value {
+        if let Some(var) = right.as_var() {
+            return values[var.index()].clone();
+        }
+        let children: Vec<V::Value> =
+            right.args().iter().map(|arg| deep(|| self.instantiate(arg, values))).collect();
+        self.values.node(right.head(), self.tiles.program.signature.sort_of(right, &[]), &children)
+    }
+
+    fn thinned(&self, mut items: Vec<Item<V::Value>>) -> Vec<Item<V::Value>> {
+        let keeps_all = self.values.keeps_all();
+        let order = |one: &Item<V::Value>, other: &Item<V::Value>| match keeps_all {
+            true => one.cmp(other),
+            false => (one.part, &one.aligned).cmp(&(other.part, &other.aligned)),
+        };
+        items.sort_by(order);
+        let groups = items.chunk_by(|one, other| order(one, other).is_eq());
+        groups.flat_map(|alike| alike.iter().take(V::ALIKE)).cloned().collect()
+    }
+}
+
+impl<V: Values> Construction for Covers<'_, V> {
+    type State = State<V::Value>;
+    type Filter = Vec<u32>;
+    type View = State<V::Value>;
+
+    fn filter(&self, symbol: SymbolId, argument: usize) -> Vec<u32> {
+        let symbol = &self.tiles.alphabet[symbol];
+        let nodes =
+            symbol.head.iter().flat_map(|head| self.tiles.nodes(head, symbol.arguments.len()));
+        sorted(nodes.map(|(_, asked)| asked[argument]))
+    }
+
+    fn view(&self, asked: &Vec<u32>, state: &Self::State) -> Self::State {
+        let is_asked = |part: &u32| asked.binary_search(part).is_ok();
+        let items = state.items.iter().filter(|item| is_asked(&item.part)).map(|item| Item {
+            aligned: item.aligned.iter().copied().filter(is_asked).collect(),
+            ..item.clone()
+        });
+        State {
+            sort: state.sort,
+            members: state.members,
+            copy: state.copy.clone(),
+            items: self.thinned(items.collect()),
+        }
+    }
+
+    fn step(&self, symbol: SymbolId, views: &[&Self::State]) -> Self::State {
+        let symbol = &self.tiles.alphabet[symbol];
+        // No pattern has a variable's head, so it stands well for a symbol that none mentions.
+        let other = Head::Var(rewright_terms::VarId(0));
+        let state = Covers::step(self, symbol.head.as_ref().unwrap_or(&other), symbol.sort, views);
+        let is_in_input = state.members.is_some_and(|it| self.tiles.is_in_input[it.index()]);
+        if is_in_input { state } else { State { copy: None, items: Vec::new(), ..state } }
+    }
+
+    fn weight(&self, state: &Self::State) -> u64 {
+        4 * state.size()
+    }
+}

@@ -1,0 +1,145 @@
+//! Finds an input that projects to a given tree, by covering that tree with right sides.
+//!
+//! Unlike proposition 7.12 of the thesis, it only builds covers that are maximal, so projecting
+//! the result does give the tree back.
+
+use indexmap::IndexMap;
+use rewright_automata::tree::Terms;
+use rewright_terms::{Budget, Rule, Term, Undecided, deep};
+use rustc_hash::FxBuildHasher;
+
+use super::Projector;
+use super::covers::{Covers, Nothing, State};
+use crate::Nodes;
+
+/// Preimages that are alike in this can stand in for each other: their state, and what is aligned
+/// with the cover that they were built by.
+type Kind = (State<()>, Vec<u32>);
+
+type Preimages = IndexMap<Kind, Term, FxBuildHasher>;
+
+impl Projector<'_> {
+    /// A smallest tree of the input language that projects to `tree`. One with a single maximal
+    /// cover comes before one with several.
+    pub fn invert(&self, tree: &Term, budget: &mut Budget) -> Result<Option<Term>, Undecided> {
+        let nodes = Nodes::of(tree);
+        let mut found: Vec<Preimages> = Vec::new();
+        for _ in 0..=nodes.root() {
+            found.push(Preimages::default());
+            // A rule whose right side is a variable builds on preimages of the same node.
+            let mut rules: Vec<&Rule> = self.projection.rules.iter().collect();
+            while self.add_preimages(&rules, &nodes, &mut found, budget)? {
+                rules.retain(|rule| rule.right.as_var().is_some());
+            }
+        }
+        let inputs =
+            found[nodes.root()].iter().filter(|((state, _), _)| self.tiles.is_input(state));
+        let best = inputs
+            .min_by_key(|((state, _), tree)| (self.tiles.results(state).count() > 1, tree.size()));
+        Ok(best.map(|(_, tree)| tree.clone()))
+    }
+
+    /// Tries the rules at the last node of `found`, and tells whether they gave anything better.
+    fn add_preimages(
+        &self,
+        rules: &[&Rule],
+        nodes: &Nodes,
+        found: &mut [Preimages],
+        budget: &mut Budget,
+    ) -> Result<bool, Undecided> {
+        let node = found.len() - 1;
+        let mut has_changed = false;
+        for rule in rules {
+            budget.spend(1)?;
+            let Some(places) = bind(rule, nodes, node) else { continue };
+            let mut options: Vec<Vec<(Kind, Term)>> = Vec::new();
+            for (variable, &place) in rule.variables.iter().zip(&places) {
+                let mut candidates = match self.projection.image_of(variable.sort) {
+                    Some(_) => found[place]
+                        .iter()
+                        .map(|(kind, tree)| (kind.clone(), tree.clone()))
+                        .collect(),
+                    None => vec![self.copied(nodes.term(place), budget)?],
+                };
+                candidates
+                    .retain(|((state, _), _)| self.tiles.is_member(state, Terms::from(variable)));
+                options.push(candidates);
+            }
+            let count = options.iter().fold(1usize, |count, it| count.saturating_mul(it.len()));
+            budget.spend((count as u64).saturating_mul(4 * rule.left.size() as u64))?;
+            for mut index in 0..count {
+                let chosen: Vec<&(Kind, Term)> = options
+                    .iter()
+                    .map(|it| {
+                        let pick = index % it.len();
+                        index /= it.len();
+                        &it[pick]
+                    })
+                    .collect();
+                let ((state, aligned), tree) = self.build(&rule.left, &chosen);
+                let Some(aligned) =
+                    self.tiles.close(rule.left.size() - chosen.len(), &aligned, &state)
+                else {
+                    continue;
+                };
+                let kind = (state, aligned);
+                if found[node].get(&kind).is_none_or(|known| tree.size() < known.size()) {
+                    found[node].insert(kind, tree);
+                    has_changed = true;
+                }
+            }
+        }
+        Ok(has_changed)
+    }
+
+    fn build(&self, left: &Term, chosen: &[&(Kind, Term)]) -> (Kind, Term) {
+        if let Some(var) = left.as_var() {
+            return chosen[var.index()].clone();
+        }
+        let (kinds, args): (Vec<Kind>, Vec<Term>) =
+            left.args().iter().map(|arg| deep(|| self.build(arg, chosen))).unzip();
+        let aligned = self
+            .tiles
+            .align(left.head(), &kinds.iter().map(|(_, aligned)| &aligned[..]).collect::<Vec<_>>());
+        (
+            (self.state(left, kinds.iter().map(|(state, _)| state).collect()), aligned),
+            Term::new(left.head().clone(), args),
+        )
+    }
+
+    fn copied(&self, tree: &Term, budget: &mut Budget) -> Result<(Kind, Term), Undecided> {
+        budget.spend(tree.size() as u64)?;
+        let nodes = Nodes::of(tree);
+        let mut states: Vec<State<()>> = Vec::new();
+        for term in (0..=nodes.root()).map(|node| nodes.term(node)) {
+            let children = states.split_off(states.len() - term.args().len());
+            states.push(self.state(term, children.iter().collect()));
+        }
+        let state = states.remove(0);
+        let aligned = self.tiles.plain(&state).to_vec();
+        Ok(((state, aligned), tree.clone()))
+    }
+
+    fn state(&self, node: &Term, children: Vec<&State<()>>) -> State<()> {
+        let covers = Covers { tiles: &self.tiles, values: Nothing };
+        covers.step(node.head(), self.program.signature.sort_of(node, &[]), &children)
+    }
+}
+
+/// The node that each variable stands at, if the right side matches.
+fn bind(rule: &Rule, nodes: &Nodes, node: usize) -> Option<Vec<usize>> {
+    let mut places = vec![0; rule.variables.len()];
+    let mut pending = vec![(&rule.right, node)];
+    while let Some((pattern, node)) = pending.pop() {
+        match pattern.as_var() {
+            Some(var) => places[var.index()] = node,
+            None if pattern.head() == nodes.term(node).head()
+                && pattern.args().len() == nodes.children(node).len() =>
+            {
+                pending.extend(pattern.args().iter().zip(nodes.children(node).iter().copied()));
+            }
+            None => return None,
+        }
+    }
+    Some(places)
+}
