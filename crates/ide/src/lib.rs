@@ -10,6 +10,7 @@ mod diagnostic;
 mod disk;
 mod edit;
 pub mod editor;
+mod format;
 mod lint;
 mod lints;
 mod providers;
@@ -21,6 +22,7 @@ pub use content::{Block, Doc, Drawing, InlayHint, Lens, Report, Span, Step, Task
 pub use diagnostic::{Diagnostic, Fix};
 pub use disk::Disk;
 pub use edit::{TextEdit, apply_edits, safe_edits};
+pub use format::format;
 pub use lint::Lint;
 pub use rewright_db as db;
 pub use rewright_db::{

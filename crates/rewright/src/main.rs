@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod explain;
 mod files;
+mod fmt;
 mod input;
 mod outcome;
 mod progress;
@@ -18,6 +19,7 @@ use clap::Parser;
 #[command(name = "rewright", version, after_help = AFTER_HELP)]
 enum Command {
     Check(check::Check),
+    Fmt(fmt::Fmt),
     Explain(explain::Explain),
     Completions(completions::Completions),
 }
@@ -34,6 +36,7 @@ Exit status:
 fn main() -> ExitCode {
     outcome::exit_code(match Command::parse() {
         Command::Check(command) => command.run(),
+        Command::Fmt(command) => command.run(),
         Command::Explain(command) => command.run(),
         Command::Completions(command) => command.run(),
     })

@@ -2,15 +2,19 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-const DELAY: Duration = Duration::from_millis(700);
 const INTERVAL: Duration = Duration::from_millis(200);
+/// The line shows after this many intervals without other output.
+const DELAY: u32 = 4;
 const ERASE_LINE: &str = "\r\x1b[K";
 
-/// Runs `work`, which must print nothing. If it takes long and standard error is a terminal, the
-/// `status` and the time show there until it ends.
+static QUIET_INTERVALS: Mutex<u32> = Mutex::new(0);
+
+/// Runs `work`, which must print only within [`paused`]. If it takes long and standard error is a
+/// terminal, the `status` and the time show there until it ends.
 pub fn with_progress<T>(status: impl Fn() -> String + Sync, work: impl FnOnce() -> T) -> T {
     if !io::stderr().is_terminal() || std::env::var_os("TERM").is_some_and(|term| term == "dumb") {
         return work();
@@ -19,21 +23,34 @@ pub fn with_progress<T>(status: impl Fn() -> String + Sync, work: impl FnOnce() 
     let (start, status) = (Instant::now(), &status);
     thread::scope(|scope| {
         scope.spawn(move || {
-            let mut wait = DELAY;
-            while ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-                _ = write!(
-                    io::stderr(),
-                    "{ERASE_LINE}{} ({} s)",
-                    status(),
-                    start.elapsed().as_secs()
-                );
-                wait = INTERVAL;
+            while ended.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                let mut quiet = lock();
+                *quiet += 1;
+                if *quiet >= DELAY {
+                    _ = write!(
+                        io::stderr(),
+                        "{ERASE_LINE}{} ({} s)",
+                        status(),
+                        start.elapsed().as_secs()
+                    );
+                }
             }
-            if wait != DELAY {
-                _ = write!(io::stderr(), "{ERASE_LINE}");
-            }
+            paused(|| {});
         });
         let _running = running;
         work()
     })
+}
+
+/// Takes the line away while `print` runs, and for a while after.
+pub fn paused<T>(print: impl FnOnce() -> T) -> T {
+    let mut quiet = lock();
+    if std::mem::take(&mut *quiet) >= DELAY {
+        _ = write!(io::stderr(), "{ERASE_LINE}");
+    }
+    print()
+}
+
+fn lock() -> MutexGuard<'static, u32> {
+    QUIET_INTERVALS.lock().unwrap_or_else(PoisonError::into_inner)
 }

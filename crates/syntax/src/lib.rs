@@ -7,6 +7,7 @@ pub mod ast;
 mod burg;
 mod dialect;
 pub mod encoding;
+mod format;
 mod lexer;
 mod lookalikes;
 mod parse;
@@ -19,6 +20,7 @@ mod tests;
 mod tree;
 
 pub use dialect::{Conventions, Dialect};
+pub use format::format;
 pub use parse::Parse;
 pub use problem::{Problem, Replacement, nearest, one_of, quoted};
 pub use rowan::{TextRange, TextSize};

@@ -100,7 +100,7 @@ impl Parse {
                 if line_ends > 1 {
                     break;
                 }
-            } else if &self.text[range] != "|" {
+            } else if !matches!(&self.text[range], "|" | "=") {
                 if line_ends == 0 {
                     comments.pop();
                 }

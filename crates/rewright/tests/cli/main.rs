@@ -5,4 +5,5 @@ mod docs;
 mod expectations;
 mod files;
 mod fixtures;
+mod fmt;
 mod sandbox;

@@ -43,7 +43,10 @@ reg: Add(reg,
          reg) = 2 (3, 9); reg: Add(Leaf,Leaf) = 3 (cost(a) + 1);
 %%
 int main() { return 5 %% 2; }"#;
-    check(Dialect::Burg, text, expect![[r#"
+    check(
+        Dialect::Burg,
+        text,
+        expect![[r#"
         Leaf/0
         Add/2
         Unused/0
@@ -53,7 +56,8 @@ int main() { return 5 %% 2; }"#;
         Some(2) Add(reg,
                  reg) Some(Fixed([3])) None None
         Some(3) Add(Leaf,Leaf) Some(Dynamic("(cost(a) + 1)")) None None
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -67,7 +71,10 @@ reg: ADD(reg,con) "?mov %c,%0\nadd %%{%1} %2 \"\n"	1 /* one */
 stmt: reg ""
 stmt: con "# nothing\n" (2)
 "##;
-    check(Dialect::Lburg, text, expect![[r##"
+    check(
+        Dialect::Lburg,
+        text,
+        expect![[r##"
         CNST/0
         ADD/2
         goal Some("stmt"), "", ""
@@ -78,13 +85,17 @@ stmt: con "# nothing\n" (2)
         stmt/0
         Some(3) reg None None Some("")
         Some(4) con Some(Fixed([2])) Some("# nothing") None
-    "##]]);
+    "##]],
+    );
 }
 
 #[test]
 fn an_error_stays_in_its_rule() {
     let text = "%strat reg\n%term A=1 B C=1\n%%\nreg: A = 1\nreg: C(reg = 2;\nA: reg = 3;\nreg: = 4;\nreg: A \"x\"\nreg: C(reg) = 99999999999;\nreg: C(A) = 5;";
-    check(Dialect::Burg, text, expect![[r#"
+    check(
+        Dialect::Burg,
+        text,
+        expect![[r#"
         A/0
         C/1
         goal Some("reg"), "", ""
@@ -99,5 +110,6 @@ fn an_error_stays_in_its_rule() {
         at =: expected a terminal or a nonterminal, found `=`
         at "x": expected `=`, found `"x"`
         at 99999999999: this number is over the limit of 4294967295
-    "#]]);
+    "#]],
+    );
 }

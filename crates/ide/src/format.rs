@@ -1,0 +1,41 @@
+//! Formatting, as edits.
+
+use rewright_db::{Db, File, TextRange, TextSize, parse};
+use rewright_syntax::{Parse, SyntaxKind};
+
+use crate::TextEdit;
+
+/// The edits that format a file, or `None` if it is not `.rw` or has a syntax error.
+///
+/// Each replaces the white space between two tokens, so that an editor keeps its marks.
+pub fn format(db: &dyn Db, file: File) -> Option<Vec<TextEdit>> {
+    let old = parse(db, file);
+    let new = Parse::file(old.dialect, rewright_syntax::format(old)?);
+    let changed = gaps(old).zip(gaps(&new)).filter(|&(from, to)| old.text[from] != new.text[to]);
+    Some(changed.map(|(from, to)| TextEdit::replace(from, &new.text[to])).collect())
+}
+
+/// The white space before each token and after the last, with that which ends a comment.
+fn gaps(parse: &Parse) -> impl Iterator<Item = TextRange> {
+    let tokens = parse.tokens().filter(|&(kind, _)| kind != SyntaxKind::Whitespace);
+    let ranges = tokens
+        .map(|(_, range)| TextRange::at(range.start(), TextSize::of(parse.text[range].trim_end())));
+    let ranges = ranges.chain([TextRange::empty(TextSize::of(&*parse.text))]);
+    ranges.scan(TextSize::new(0), |end, next| {
+        Some(TextRange::new(std::mem::replace(end, next.end()), next.start()))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Database, apply_edits};
+
+    #[test]
+    fn only_the_gaps_that_change_are_edited() {
+        let text = "sort  A // a \r\nop a:A";
+        let (db, file) = Database::with_file("/a.rw", text);
+        let edits = super::format(&db, file).unwrap();
+        assert_eq!(edits.len(), 4);
+        assert_eq!(apply_edits(text, &edits), "sort A // a\r\nop a: A\r\n");
+    }
+}
