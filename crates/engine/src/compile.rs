@@ -1,18 +1,25 @@
 //! Compiles the equations of an operator, through their automaton, to a [`Function`].
 
 mod conditions;
+mod contexts;
+mod divisions;
 mod expressions;
+mod goals;
 mod known;
 mod patterns;
+mod rules;
 mod states;
+mod strategies;
 
-use rewright_terms::{Head, OpId, Rule, Term, VarId, deep};
+use rewright_terms::{Head, OpId, Term, VarId, deep};
 
+use self::goals::Matching;
 use self::known::Known;
 use crate::form::{Block, BlockId, Exit, Function, Operand, Reg, SiteId, Step};
 use crate::machine::Site;
 use crate::native::TICK;
 use crate::routine::Routine;
+use crate::strategies::Derived;
 use crate::{Halt, Machine, Value};
 
 /// A term that takes more work than this is not compiled but walked, since the registers that its
@@ -22,9 +29,23 @@ const MAX_COMPILED_WORK: usize = 2000;
 const WORK_PER_TICK: usize = 32;
 
 pub(crate) fn compile_operator(machine: &mut Machine, op: OpId) -> Result<Function, Halt> {
-    let arity = machine.program.signature.op(op).arity();
+    let operator = machine.program.signature.op(op).clone();
+    let mut compiler = Compiler::new(machine, operator.arity());
+    match operator.axioms.is_free() {
+        true => compiler.equations(op),
+        false => compiler.equations_modulo(op),
+    }
+    compiler.finish()
+}
+
+pub(crate) fn compile_derived(machine: &mut Machine, derived: &Derived) -> Result<Function, Halt> {
+    let arity = if matches!(derived, Derived::AllOfRules(_)) { 2 } else { 1 };
     let mut compiler = Compiler::new(machine, arity);
-    compiler.equations(op);
+    match derived {
+        Derived::First(strategy) => compiler.strategy(strategy),
+        Derived::AllOfRules(name) => compiler.all_of_rules(name),
+        Derived::Goal(pattern, variables) => compiler.goal(pattern, variables),
+    }
     compiler.finish()
 }
 
@@ -36,6 +57,7 @@ pub(crate) struct Compiler<'a> {
     known: Known,
     /// What the variables of the current rule stand for.
     bindings: Vec<Option<Operand>>,
+    matching: Option<Matching>,
 
     /// Why a term could not be put in the fixed space.
     failure: Option<Halt>,
@@ -46,6 +68,14 @@ pub(crate) struct Failure {
     block: BlockId,
     /// How much was known at the first jump there, and so is known on every way there.
     known: Option<usize>,
+    /// Tries the next way of the last choice, and in the end leads to `block`.
+    retry: Option<BlockId>,
+}
+
+impl Failure {
+    fn new(block: BlockId) -> Failure {
+        Failure { block, known: None, retry: None }
+    }
 }
 
 impl<'a> Compiler<'a> {
@@ -57,6 +87,7 @@ impl<'a> Compiler<'a> {
             current: BlockId(0),
             known: Known::default(),
             bindings: Vec::new(),
+            matching: None,
 
             failure: None,
         };
@@ -69,15 +100,27 @@ impl<'a> Compiler<'a> {
         self.failure.map_or(Ok(self.function), Err)
     }
 
-    /// Checks the conditions of a rule whose left side has matched, and returns its right side.
-    fn apply(&mut self, rule: &Rule, site: Site, failure: &mut Failure) {
-        let site = self.machine.meter.add_site(site);
+    /// Checks the conditions of the rule whose left side has matched, and prepares its right side.
+    fn check(&mut self, site: Site, failure: &mut Failure) {
+        let (site, rule) = (self.machine.meter.add_site(site), self.rule().clone());
         for condition in &rule.conditions {
             self.burn(condition.terms().chain([&rule.left]), site, 0);
+            condition.terms().chain(condition.pattern()).for_each(|term| self.prepare(&rule, term));
             self.condition(condition, failure);
         }
         self.burn([&rule.left, &rule.right], site, 1);
-        self.return_term(&rule.right);
+        self.prepare(&rule, &rule.right);
+    }
+
+    fn burn_tick(&mut self) {
+        self.step(Step::Burn { fuel: TICK, site: None });
+    }
+
+    /// Ends the current block by going round a loop again.
+    fn loop_to(&mut self, header: BlockId) {
+        self.burn_tick();
+        self.step(Step::Poll { saved: Vec::new() });
+        self.end(Exit::Jump(header));
     }
 
     fn burn<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>, site: SiteId, rewrites: i64) {
@@ -109,7 +152,7 @@ impl<'a> Compiler<'a> {
 
     /// A new block. Until it is ended, it returns no term.
     fn block(&mut self) -> BlockId {
-        let exit = Exit::Return(Operand::Fixed(Value::NULL));
+        let exit = Exit::Return(goals::NONE);
         self.function.blocks.push(Block { steps: Vec::new(), exit, is_cold: false });
         BlockId(self.function.blocks.len() as u32 - 1)
     }
@@ -156,7 +199,32 @@ impl<'a> Compiler<'a> {
     /// The block to jump to from here if the rule fails.
     fn fail(&self, failure: &mut Failure) -> BlockId {
         failure.known.get_or_insert(self.known.mark());
-        failure.block
+        failure.retry.unwrap_or(failure.block)
+    }
+
+    /// Goes on in a new block if two terms are equal, or if they differ. Otherwise it jumps.
+    fn if_equal(&mut self, left: Operand, right: Operand, wants_equal: bool, other: BlockId) {
+        self.branch(|next| {
+            let (then, otherwise) = if wants_equal { (next, other) } else { (other, next) };
+            Exit::IfEqual { left, right, then, otherwise }
+        });
+    }
+
+    fn require(&mut self, left: Operand, right: Operand, wants_equal: bool, failure: &mut Failure) {
+        self.if_equal(left, right, wants_equal, self.fail(failure));
+    }
+
+    /// Runs a routine, and goes on in a new block if it succeeds.
+    fn attempt(
+        &mut self,
+        routine: Routine,
+        args: Vec<Operand>,
+        results: Vec<Reg>,
+        failed: BlockId,
+    ) {
+        let (saved, otherwise) = (routine.evaluates().then(Vec::new), Some(failed));
+        let routine = self.machine.add_routine(routine);
+        self.branch(|then| Exit::Routine { routine, args, results, saved, then, otherwise });
     }
 
     /// Runs a routine that has one result and always succeeds.

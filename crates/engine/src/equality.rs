@@ -7,11 +7,17 @@ use crate::{Machine, Value};
 
 /// After this many nodes a comparison remembers where it forked, since shared terms can be
 /// exponentially larger as trees.
-const PLAIN_NODES: usize = 1 << 20;
+pub(crate) const PLAIN_NODES: usize = 1 << 20;
 
 impl Machine {
     /// No node moves.
     pub fn are_equal(&mut self, left: Value, right: Value) -> bool {
+        if self.axioms.exist() {
+            // Equal ropes can differ in shape.
+            let are_equal = self.compare(left, right).is_eq();
+            self.meter.burn_work(self.axioms.take_work());
+            return are_equal;
+        }
         let mut nodes = 0;
         let are_equal = self.compare_nodes(left, right, &mut nodes);
         self.meter.burn_work(nodes);

@@ -169,6 +169,11 @@ impl Function {
         liveness::apply(self);
     }
 
+    /// The registers that are live where each block starts.
+    pub(crate) fn live_registers(&mut self) -> Vec<Vec<Reg>> {
+        liveness::apply(self)
+    }
+
     /// The reachable blocks, each before its successors unless they loop back, the first
     /// successor of a block soonest.
     pub fn order(&self) -> Vec<BlockId> {

@@ -1,7 +1,7 @@
 //! Walks a source term to build or evaluate it: for queries, for the branches of a stuck `if`,
 //! and for right sides too large to compile.
 
-use rewright_terms::{Builtin, Head, Term, VarId};
+use rewright_terms::{Builtin, Head, Term, VarId, canonical};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -18,8 +18,8 @@ pub(crate) enum Mode {
 
 enum Task<'a> {
     Visit(&'a Term, Mode),
-    /// The arguments are on the stack.
-    Apply(&'a Term, Mode),
+    /// So many arguments are on the stack. For a context, the first is the context itself.
+    Apply(&'a Term, usize, Mode),
     /// The first argument of a lazy built-in is on the stack.
     Choose(&'a Term, Builtin),
     /// The value of a call is on the stack.
@@ -60,14 +60,19 @@ impl Machine {
                             ]);
                         }
                         _ => {
-                            tasks.push(Task::Apply(term, mode));
-                            tasks
-                                .extend(term.args().iter().rev().map(|arg| Task::Visit(arg, mode)));
+                            let args = canonical::written_arguments(&self.program.signature, term);
+                            let context = match term.head() {
+                                Head::Context(var) => variables.binary_search(var).ok(),
+                                _ => None,
+                            };
+                            context.inspect(|index| self.stack.push(self.held[base + index]));
+                            tasks.push(Task::Apply(term, args.len() + context.iter().len(), mode));
+                            tasks.extend(args.into_iter().rev().map(|arg| Task::Visit(arg, mode)));
                         }
                     }
                 }
-                Task::Apply(term, mode) => {
-                    let (value, is_call) = self.apply_head(term, mode)?;
+                Task::Apply(term, count, mode) => {
+                    let (value, is_call) = self.apply_head(term.head(), count, mode)?;
                     self.stack.push(value);
                     if is_call {
                         tasks.push(Task::Remember(term));
@@ -82,7 +87,7 @@ impl Machine {
                             tasks.push(Task::Visit(&term.args()[chosen], Mode::Evaluate));
                         }
                         None => {
-                            tasks.push(Task::Apply(term, Mode::Quote));
+                            tasks.push(Task::Apply(term, term.args().len(), Mode::Quote));
                             tasks.extend(
                                 term.args()[1..]
                                     .iter()
@@ -103,21 +108,20 @@ impl Machine {
     }
 
     /// Applies the head of a term to the arguments on the stack, and tells whether that was a call.
-    fn apply_head(&mut self, term: &Term, mode: Mode) -> Result<(Value, bool), Halt> {
+    fn apply_head(&mut self, head: &Head, count: usize, mode: Mode) -> Result<(Value, bool), Halt> {
         if mode == Mode::Evaluate {
-            self.meter.burn_work(1 + term.args().len());
+            self.meter.burn_work(1 + count);
             self.arguments.clear();
             self.poll_if_due()?;
         }
-        let args: SmallVec<[Value; 8]> = self.stack.pop_many(term.args().len()).into();
-        let value = match *term.head() {
+        let args: SmallVec<[Value; 8]> = self.stack.pop_many(count).into();
+        let value = match *head {
             Head::Op(op) => {
                 let symbol = self.symbols.of(op);
-                if mode == Mode::Evaluate && self.symbols.has_equations(symbol) {
-                    return Ok((self.call_or_recall(symbol.into(), &args)?, true));
-                }
-                self.construct(Space::Moving, symbol, &args)
+                let is_call = mode == Mode::Evaluate && self.symbols.has_equations(symbol);
+                return Ok((self.apply_operator(symbol, &args, mode)?, is_call));
             }
+            Head::Context(_) => self.plug(args[0], &args[1..], mode),
             Head::Builtin(builtin) if mode == Mode::Evaluate => {
                 self.apply_builtin(builtin, args[0], args.get(1).copied().unwrap_or(Value::NULL))
             }

@@ -4,6 +4,7 @@
 //! the [`form`] that both engines share. The table engine interprets that form, and a
 //! [`native::Backend`] may turn it into machine code.
 
+mod axioms;
 mod builtins;
 mod compile;
 mod equality;
@@ -13,8 +14,10 @@ mod instantiate;
 mod machine;
 pub mod native;
 mod routine;
+mod strategies;
 mod symbols;
 mod table;
+mod typed;
 pub mod value;
 mod view;
 

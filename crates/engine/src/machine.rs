@@ -12,12 +12,15 @@ use rewright_terms::{Limits, Program, Stats, Stop, Term};
 pub(crate) use self::calls::Functions;
 pub(crate) use self::meter::{Meter, Site};
 use crate::Halt;
+use crate::axioms::{Axioms, Kind};
 use crate::heap::{Collector, Heap, Region, Space, Stack};
 use crate::instantiate::Mode;
 use crate::native::Backend;
 use crate::routine::Routine;
+use crate::strategies::Plan;
 use crate::symbols::Symbols;
 use crate::table::Table;
+use crate::typed::Languages;
 use crate::value::{Symbol, Value};
 
 /// Evaluates terms innermost. Making one is cheap, and it serves any number of queries.
@@ -25,6 +28,9 @@ pub struct Machine {
     pub(crate) program: Arc<Program>,
     pub(crate) options: Options,
     pub(crate) symbols: Symbols,
+    pub(crate) axioms: Axioms,
+    pub(crate) languages: Languages,
+    pub(crate) plan: Plan,
     pub(crate) functions: Functions,
     pub(crate) routines: Vec<Rc<Routine>>,
     pub(crate) table: Table,
@@ -48,6 +54,8 @@ pub struct Options {
     pub backend: Option<Rc<dyn Backend>>,
     /// Gives the backend every function at its first call, and not only the hot ones.
     pub compiles_at_once: bool,
+    /// Runs every strategy with choice points, also one that has at most one result.
+    pub ignores_determinism: bool,
     /// For tests: collects garbage after every allocation.
     pub collects_always: bool,
 }
@@ -57,7 +65,10 @@ impl Machine {
     pub fn new(program: Arc<Program>, limits: Limits, options: Options) -> Result<Machine, Stop> {
         let symbols = Symbols::new(&program);
         let no_memory = || Meter::new(limits.clone()).stop(Halt::Memory);
-        Ok(Machine {
+        let mut machine = Machine {
+            axioms: Axioms::new(&program.signature, &symbols),
+            languages: Languages::default(),
+            plan: Plan::default(),
             functions: Functions::new(symbols.count()),
             routines: Vec::new(),
             table: Table::default(),
@@ -71,7 +82,9 @@ impl Machine {
             program,
             options,
             symbols,
-        })
+        };
+        machine.install_identities().map_err(|reason| machine.meter.stop(reason))?;
+        Ok(machine)
     }
 
     /// Starts the count of steps anew, under other limits. The memory limit cannot grow.
@@ -121,6 +134,9 @@ impl Machine {
     ) -> Result<Value, Halt> {
         let word = match args {
             [] => Some(self.symbols.constant(symbol)),
+            _ if !self.axioms.of(symbol).is_free() => {
+                return self.combine(Kind { symbol, space }, args);
+            }
             [below] => self.symbols.ground(symbol).and_then(|ground| below.raised(ground)),
             _ => None,
         };

@@ -2,23 +2,60 @@
 
 use std::rc::Rc;
 
-use rewright_terms::{Term, VarId};
+use rewright_terms::{LanguageId, SortId, Term, VarId};
+use smallvec::SmallVec;
 
+use crate::axioms::{Cut, Filter, Kind, Pick, Share};
 use crate::form::RoutineId;
 use crate::instantiate::Mode;
+use crate::strategies::NodeId;
+use crate::typed::Places;
+use crate::value::{Symbol, Value};
 use crate::{Halt, Machine};
 
-/// A routine finds its arguments in the machine's `arguments`, and leaves its results there.
+/// A routine finds its arguments in the machine's `arguments`, and leaves its results there. The
+/// method of the same name tells what they are.
 pub(crate) enum Routine {
     /// Walks a term, with an argument for each of `variables`, which are sorted.
-    Instantiate { term: Term, variables: Vec<VarId>, mode: Mode },
+    Instantiate {
+        term: Term,
+        variables: Vec<VarId>,
+        mode: Mode,
+    },
+
+    Combine(Symbol),
+    Enter(Filter),
+    Pick(Pick),
+    Rest(Symbol, Vec<usize>),
+    Remove(Symbol, usize),
+    Share(Share),
+    Cut(Cut),
+    Skip(Symbol),
+    Sublist(Symbol),
+    Pair(Symbol),
+
+    HasSort(SortId),
+    IsMember(LanguageId, SortId),
+    Places(Places),
+    Place {
+        is_ordered: bool,
+    },
+    Plug(Mode),
+
+    /// From a term and an index, that child, if there is one.
+    Child,
+    /// From a term, an index and a new child, the normal form.
+    Replace,
+    Rebuild,
+    Solve(NodeId),
 }
 
 impl Routine {
     /// Whether it calls functions or polls, so that nodes may move while it runs.
     pub fn evaluates(&self) -> bool {
         match self {
-            Routine::Instantiate { mode, .. } => *mode == Mode::Evaluate,
+            Routine::Instantiate { mode, .. } | Routine::Plug(mode) => *mode == Mode::Evaluate,
+            _ => matches!(self, Routine::Replace | Routine::Rebuild | Routine::Solve(_)),
         }
     }
 }
@@ -33,14 +70,74 @@ impl Machine {
     pub fn run_routine(&mut self, id: RoutineId) -> Result<bool, Halt> {
         let routine = self.routines[id.0 as usize].clone();
         let top = self.heap.top;
-        let has_succeeded = match &*routine {
-            Routine::Instantiate { term, variables, mode } => {
-                let value = self.nested(|machine| machine.instantiate(term, variables, *mode))?;
-                self.set_arguments(&[value]);
-                true
+        let has_succeeded = self.perform(&routine)?;
+        self.meter.burn_work(self.heap.top.saturating_sub(top) + self.axioms.take_work());
+        Ok(has_succeeded)
+    }
+
+    #[inline(always)]
+    fn perform(&mut self, routine: &Routine) -> Result<bool, Halt> {
+        let arguments = |machine: &Machine| SmallVec::<[Value; 8]>::from_slice(&machine.arguments);
+        let result = match *routine {
+            Routine::Instantiate { ref term, ref variables, mode } => {
+                self.nested(|machine| machine.instantiate(term, variables, mode))?
+            }
+            Routine::Combine(symbol) => self.combine(Kind::moving(symbol), &arguments(self))?,
+            Routine::Enter(ref filter) => {
+                return self.enter(filter).map(|it| self.yields(Some(it)));
+            }
+            Routine::Pick(ref pick) => return self.pick(pick),
+            Routine::Rest(symbol, ref taken) => self.rest(symbol, taken)?,
+            Routine::Remove(symbol, times) => {
+                return self.remove(symbol, times).map(|rest| self.yields(rest.map(|it| [it])));
+            }
+            Routine::Share(ref share) => return self.share(share),
+            Routine::Cut(ref cut) => return self.cut(cut),
+            Routine::Skip(symbol) => {
+                return self.skip(symbol).map(|end| self.yields(end.map(|it| [it])));
+            }
+            Routine::Sublist(symbol) => {
+                let range = self.arguments[1].index()..self.arguments[2].index();
+                self.sublist(symbol, self.arguments[0], range)?
+            }
+            Routine::Pair(symbol) => return Ok(self.pair(symbol)),
+            Routine::HasSort(sort) => return Ok(self.sort_of(self.arguments[0]) == sort),
+            Routine::IsMember(language, sort) => {
+                return self.is_member(language, sort, self.arguments[0]);
+            }
+            Routine::Places(ref places) => self.places(places)?,
+            Routine::Place { is_ordered } => return Ok(self.place(is_ordered)),
+            Routine::Plug(mode) => {
+                let args = arguments(self);
+                self.nested(|machine| machine.plug(args[0], &args[1..], mode))?
+            }
+            Routine::Child => {
+                let (term, index) = (self.arguments[0], self.arguments[1].index());
+                let child = (index < self.child_count(term)).then(|| [self.child(term, index)]);
+                return Ok(self.yields(child));
+            }
+            Routine::Replace => {
+                let (term, change) =
+                    (self.arguments[0], (self.arguments[1].index(), self.arguments[2]));
+                self.nested(|machine| machine.with_children(term, &[change], Mode::Evaluate))?
+            }
+            Routine::Rebuild => {
+                let (term, children) = (self.arguments[0], self.arguments[1]);
+                self.nested(|machine| machine.rebuild(term, children))?
+            }
+            Routine::Solve(node) => {
+                let (choices, term) = (self.arguments[0], self.arguments[1]);
+                let found =
+                    self.nested(|machine| machine.solve(node, Value::NONE, term, choices))?;
+                return Ok(self.yields(found));
             }
         };
-        self.meter.burn_work(self.heap.top.saturating_sub(top));
-        Ok(has_succeeded)
+        Ok(self.yields(Some([result])))
+    }
+
+    /// Leaves the results of a routine, if it has succeeded.
+    #[inline(always)]
+    pub(crate) fn yields<const N: usize>(&mut self, results: Option<[Value; N]>) -> bool {
+        results.map(|results| self.set_arguments(&results)).is_some()
     }
 }

@@ -28,9 +28,14 @@ pub(crate) struct Family {
 
 impl Symbols {
     pub fn new(program: &Program) -> Symbols {
+        let is_collapsing = |op: &&OpId| program.signature.op(**op).axioms.identity.is_some();
+        let collapsing = program.definitions.keys().filter(is_collapsing);
+        let sorts: Vec<_> = collapsing.map(|&op| program.signature.op(op).result).collect();
         let entry = |operator: &Arc<Operator>| Entry {
             operator: operator.clone(),
-            has_equations: !program.equations_of(operator.id).is_empty(),
+            has_equations: !program.equations_of(operator.id).is_empty()
+                || (sorts.contains(&operator.result)
+                    && !program.equations_to_try(operator.id).is_empty()),
             family: None,
         };
         let mut symbols = Symbols {
@@ -86,6 +91,15 @@ impl Symbols {
     /// The tower of height zero, if the symbol belongs to a family.
     pub fn ground(&self, symbol: Symbol) -> Option<Value> {
         self.operators[rank(symbol)].family.map(|family| Value::ground_of(family.into()))
+    }
+
+    /// A constant that marks a hole of a context.
+    pub fn hole(&self, index: usize) -> Value {
+        Value::constant(Symbol((self.count() + index) as u32))
+    }
+
+    pub fn as_hole(&self, value: Value) -> Option<usize> {
+        value.as_constant()?.index().checked_sub(self.count())
     }
 
     pub fn family(&self, family: usize) -> Family {

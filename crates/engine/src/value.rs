@@ -21,6 +21,8 @@ pub struct Symbol(pub u32);
 impl Value {
     /// No term. The collector leaves it alone.
     pub const NULL: Value = Value(0);
+    /// No term either, but a word that compiled code can test for.
+    pub(crate) const NONE: Value = Value::constant(Symbol::RECORD);
     pub const TRUE: Value = Value::constant(Symbol::FIRST_OPERATOR);
     pub const FALSE: Value = Value::constant(Symbol(Symbol::FIRST_OPERATOR.0 + 1));
 
@@ -128,6 +130,8 @@ impl Symbol {
     /// The symbols below this one are the built-ins, in the order of `Builtin::ALL`.
     pub(crate) const BIG_INT: Symbol = Symbol(rewright_terms::Builtin::ALL.len() as u32);
     pub(crate) const STRING: Symbol = Symbol(Symbol::BIG_INT.0 + 1);
+    /// A node of the runtime's own, which is no term.
+    pub(crate) const RECORD: Symbol = Symbol(Symbol::STRING.0 + 1);
     /// The operators follow in the order of the signature.
     pub(crate) const FIRST_OPERATOR: Symbol = Symbol(32);
 

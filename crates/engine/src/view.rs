@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use rewright_terms::notation::{Shape, TermView};
-use rewright_terms::{Builtin, Head, Term};
+use rewright_terms::{Builtin, Head, Term, VarId};
 use rustc_hash::FxHashMap;
 
 use crate::{Machine, Value};
@@ -39,8 +39,14 @@ impl<'a> TermView<'a> for HeapView<'a> {
             Some(Head::Str(text)) => return Shape::Str(Cow::Owned(text.to_string())),
             _ => {}
         }
-        args.extend_from_slice(heap.fields(value));
         let symbol = heap.header(value).symbol();
+        if self.0.axioms.of(symbol).assoc {
+            for (_, [term, count]) in heap.runs(value, 0, 1) {
+                args.extend(std::iter::repeat_n(term, count.index()));
+            }
+        } else {
+            args.extend_from_slice(heap.fields(value));
+        }
         match Builtin::ALL.get(symbol.index()) {
             Some(&builtin) => Shape::Builtin(builtin),
             None => Shape::Operator(symbols.operator(symbol)),
@@ -59,6 +65,11 @@ impl Machine {
         let (mut pending, mut args) = (vec![root], Vec::new());
         while let Some(&value) = pending.last() {
             args.clear();
+            if let Some(hole) = self.symbols.as_hole(value) {
+                done.insert(value, Term::var(VarId::hole(hole)));
+                pending.pop();
+                continue;
+            }
             let head = match self.view().shape(value, &mut args) {
                 Shape::Operator(operator) => Head::Op(operator.id),
                 Shape::Tower(operator, _) => {

@@ -71,8 +71,7 @@ impl Program {
             order.map(move |index| EquationRef { op, index: index as u32 })
         };
         let collapses = |&equation: &EquationRef| {
-            let Rule { left, variables, .. } = &**self.equation(equation);
-            Theory::from(self).may_have_root(left, variables, &Head::Op(op))
+            Theory::from(self).collapses_to(self.equation(equation), &Head::Op(op))
         };
         let others = self.signature.operators_of(self.signature.op(op).result);
         let others = others.filter(|other| other.id != op && other.axioms.identity.is_some());

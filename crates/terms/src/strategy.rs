@@ -37,6 +37,51 @@ pub enum Strategy {
     },
 }
 
+/// Matches a strategy, by shared or by mutable reference, and gives its parts as a slice.
+macro_rules! parts {
+    ($strategy:expr, $one:path) => {
+        match $strategy {
+            Strategy::Id | Strategy::Fail | Strategy::Rule(_) | Strategy::Parameter(_) => {
+                Default::default()
+            }
+            Strategy::Call(_, parts) | Strategy::Sequence(parts) | Strategy::Choice(_, parts) => {
+                parts
+            }
+            Strategy::Repeat(inner)
+            | Strategy::Iterate(inner)
+            | Strategy::Try(inner)
+            | Strategy::Not(inner)
+            | Strategy::One(inner)
+            | Strategy::All(inner)
+            | Strategy::TopDown(inner)
+            | Strategy::BottomUp(inner)
+            | Strategy::Innermost(inner)
+            | Strategy::Search { step: inner, .. } => $one(inner),
+        }
+    };
+}
+
+impl Strategy {
+    /// The strategies that this one is made of, from the left.
+    pub fn parts(&self) -> &[Strategy] {
+        parts!(self, std::slice::from_ref)
+    }
+
+    pub fn parts_mut(&mut self) -> &mut [Strategy] {
+        parts!(self, std::slice::from_mut)
+    }
+
+    /// This strategy and all that it is made of, from the left. It does not look into definitions.
+    pub fn descendants(&self) -> impl Iterator<Item = &Strategy> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let strategy = pending.pop()?;
+            pending.extend(strategy.parts().iter().rev());
+            Some(strategy)
+        })
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Choice {
     /// All results of all alternatives.
@@ -70,26 +115,4 @@ pub enum Determinism {
     Nondet,
     /// None.
     Fail,
-}
-
-impl Strategy {
-    /// The strategies that this one is made of, from the left.
-    pub fn parts(&self) -> &[Strategy] {
-        match self {
-            Strategy::Id | Strategy::Fail | Strategy::Rule(_) | Strategy::Parameter(_) => &[],
-            Strategy::Call(_, parts) | Strategy::Sequence(parts) | Strategy::Choice(_, parts) => {
-                parts
-            }
-            Strategy::Repeat(part)
-            | Strategy::Iterate(part)
-            | Strategy::Try(part)
-            | Strategy::Not(part)
-            | Strategy::One(part)
-            | Strategy::All(part)
-            | Strategy::TopDown(part)
-            | Strategy::BottomUp(part)
-            | Strategy::Innermost(part)
-            | Strategy::Search { step: part, .. } => std::slice::from_ref(part),
-        }
-    }
 }

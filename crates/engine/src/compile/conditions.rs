@@ -18,19 +18,22 @@ impl Compiler<'_> {
             Condition::Equal(left, right) => self.compare(left, right, true, failure),
             Condition::Differ(left, right) => self.compare(left, right, false, failure),
             Condition::Match { pattern, term, .. } | Condition::Reaches { pattern, term } => {
-                let subject = self.term(term);
+                let mut subject = self.term(term);
+                if let Condition::Match { strategy: Some(strategy), .. } = condition {
+                    subject = self.results(strategy, subject, failure);
+                }
+                self.matching().pattern = pattern.clone();
+                let guide = std::mem::take(&mut self.matching().guide);
                 self.pattern(pattern, subject, failure);
+                self.solve(failure);
+                self.matching().guide = guide;
             }
         }
     }
 
     fn compare(&mut self, left: &Term, right: &Term, wants_equal: bool, failure: &mut Failure) {
         let (left, right) = (self.term(left), self.term(right));
-        let failed = self.fail(failure);
-        self.branch(|next| {
-            let (then, otherwise) = if wants_equal { (next, failed) } else { (failed, next) };
-            Exit::IfEqual { left, right, then, otherwise }
-        });
+        self.require(left, right, wants_equal, failure);
     }
 
     /// The value of `left == right`, or of its negation.

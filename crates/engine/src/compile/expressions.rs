@@ -1,6 +1,6 @@
 //! Right sides and the terms of conditions. Equal subterms are computed once.
 
-use rewright_terms::{Builtin, Head, Term, VarId, deep};
+use rewright_terms::{Builtin, Head, Term, VarId, canonical, deep};
 use rustc_hash::FxHashMap;
 
 use super::{Compiler, MAX_COMPILED_WORK};
@@ -11,7 +11,7 @@ use crate::routine::Routine;
 use crate::value::{Symbol, Value};
 
 /// The register to set and the block to go on in, or none to return the value.
-type Destination = Option<(Reg, BlockId)>;
+pub(super) type Destination = Option<(Reg, BlockId)>;
 
 /// For a subterm that occurs again where a lazy built-in may have skipped it: a register that
 /// holds its value or [`NOT_YET`], and whether an occurrence has been compiled.
@@ -29,13 +29,13 @@ impl Compiler<'_> {
         self.value(term, &mut memos)
     }
 
-    pub(super) fn return_term(&mut self, term: &Term) {
+    pub(super) fn deliver_term(&mut self, term: &Term, destination: Destination) {
         if self.work(term) > MAX_COMPILED_WORK {
             let value = self.walk(term, Mode::Evaluate);
-            return self.deliver(value, None);
+            return self.deliver(value, destination);
         }
         let mut memos = self.memos(term);
-        self.finish_with(term, None, &mut memos);
+        self.finish_with(term, destination, &mut memos);
     }
 
     fn memos(&mut self, term: &Term) -> Memos {
@@ -91,14 +91,25 @@ impl Compiler<'_> {
                 to.into()
             }
             head => {
-                let args = self.values(term.args(), memos);
+                let args = self.arguments(term, memos);
                 self.application(head, args)
             }
         }
     }
 
-    fn values(&mut self, terms: &[Term], memos: &mut Memos) -> Vec<Operand> {
-        deep(|| terms.iter().map(|term| self.value(term, memos)).collect())
+    /// The operands of a call. That of a context starts with the context itself, and the function
+    /// of an associative operator takes two.
+    fn arguments(&mut self, term: &Term, memos: &mut Memos) -> Vec<Operand> {
+        let terms = canonical::written_arguments(&self.machine.program.signature, term);
+        let mut args: Vec<_> = deep(|| terms.iter().map(|term| self.value(term, memos)).collect());
+        match (term.head(), self.callee(term.head())) {
+            (Head::Context(var), _) => args.insert(0, self.binding(*var)),
+            (head, Some(symbol)) if args.len() > self.arity(head) => {
+                args = vec![self.construct(symbol, args), Operand::Fixed(Value::NONE)];
+            }
+            _ => {}
+        }
+        args
     }
 
     /// Ends the current block by sending the value of `term` on. Calls that return are tail calls.
@@ -114,7 +125,7 @@ impl Compiler<'_> {
                 return self.choose(*builtin, term, None, memos);
             }
             (head, Some(symbol)) => {
-                let key = (head.clone(), self.values(term.args(), memos));
+                let key = (head.clone(), self.arguments(term, memos));
                 match self.known.get(&key) {
                     Some(value) => value,
                     None => {
@@ -197,6 +208,7 @@ impl Compiler<'_> {
                 let right = args.get(1).copied().unwrap_or(Operand::Fixed(Value::NULL));
                 self.define(|to| Step::Builtin { to, builtin, left: args[0], right })
             }
+            (Head::Context(_), _) => self.compute(Routine::Plug(Mode::Evaluate), args),
             _ => unreachable!("literals are data, and variables are bound"),
         };
         self.known.add(key, value)
@@ -206,6 +218,9 @@ impl Compiler<'_> {
     pub(super) fn construct(&mut self, symbol: Symbol, args: Vec<Operand>) -> Operand {
         match (self.machine.symbols.ground(symbol), args.as_slice()) {
             (_, []) => Operand::Fixed(self.machine.symbols.constant(symbol)),
+            _ if !self.machine.axioms.of(symbol).is_free() => {
+                self.compute(Routine::Combine(symbol), args)
+            }
             (Some(ground), &[from]) => self.define(|to| Step::Raise { to, from, ground, symbol }),
             _ => self.define(|to| Step::Build { to, symbol, args }),
         }

@@ -1,9 +1,11 @@
 //! Reading symbols, and matching the pattern of a condition.
 
-use rewright_terms::{Head, Term, VarId, deep};
+use rewright_terms::matching::Ends;
+use rewright_terms::{Head, Term, VarId, Variable, deep};
 
 use super::{Compiler, Failure};
 use crate::form::{BlockId, Case, Exit, Operand, Reg, Step};
+use crate::routine::Routine;
 use crate::value::Header;
 
 /// Where a symbol leads, and the registers that get its arguments.
@@ -77,6 +79,10 @@ impl Compiler<'_> {
         if let Some(var) = pattern.as_var() {
             return self.bind(var, subject, failure);
         }
+        if self.is_goal(pattern) {
+            self.extended_pattern(pattern, subject, Ends::default(), failure);
+            return subject;
+        }
         let on = self.in_register(subject);
         let registers: Vec<Reg> = pattern.args().iter().map(|_| self.register()).collect();
         let children = registers.iter().copied().map(Some).collect();
@@ -91,10 +97,23 @@ impl Compiler<'_> {
 
     /// Binds a variable, or checks that it stands for the same term again.
     pub(super) fn bind(&mut self, var: VarId, subject: Operand, failure: &mut Failure) -> Operand {
-        let bound = *self.bindings[var.index()].get_or_insert(subject);
+        if !self.is_bound(var) {
+            self.bindings[var.index()] = Some(subject);
+            if let Variable { language: Some(language), sort, .. } =
+                self.rule().variables[var.index()]
+            {
+                self.machine.cover(language);
+                self.attempt(
+                    Routine::IsMember(language, sort),
+                    vec![subject],
+                    Vec::new(),
+                    self.fail(failure),
+                );
+            }
+        }
+        let bound = self.forced(var);
         if bound != subject {
-            let otherwise = self.fail(failure);
-            self.branch(|then| Exit::IfEqual { left: bound, right: subject, then, otherwise });
+            self.require(bound, subject, true, failure);
         }
         bound
     }

@@ -1,6 +1,7 @@
 //! Turns the states of an automaton into blocks.
 
 use rewright_automata::matching::{Action, Automaton, PositionId, StateId, Traversal};
+use rewright_terms::matching::Guide;
 use rewright_terms::{EquationRef, Head, OpId, Term, deep};
 
 use super::patterns::Edge;
@@ -54,6 +55,10 @@ impl Compiler<'_> {
         });
         let args = (0..operator.arity() as u32).map(|index| Reg(index).into()).collect();
         let term = self.construct(self.machine.symbols.of(op), args);
+        if self.machine.axioms.exist() {
+            let collapsing = program.equations_to_try(op).into_iter().filter(|it| it.op != op);
+            collapsing.for_each(|equation| self.try_equation(equation, term));
+        }
         self.end(Exit::Return(term));
     }
 
@@ -115,10 +120,13 @@ impl Compiler<'_> {
             return self.go_to(states, otherwise);
         }
         let mark = self.known.mark();
-        let mut failure = Failure { block: self.block(), known: None };
-        self.bindings = vec![None; equation.variables.len()];
+        let mut failure = Failure::new(self.block());
+        let guide = || Guide::of_equation(&self.machine.program.signature, &equation);
+        self.begin(equation.clone(), self.machine.axioms.exist().then(guide).unwrap_or_default());
         self.bind_children(states, &equation.left, PositionId::ROOT, &mut failure);
-        self.apply(&equation, Site::Equation(reference), &mut failure);
+        self.solve(&mut failure);
+        self.check(Site::Equation(reference), &mut failure);
+        self.deliver_term(&equation.right, None);
         if let Some(known) = failure.known {
             self.known.forget_since(known);
             self.current = failure.block;
@@ -141,6 +149,7 @@ impl Compiler<'_> {
             let subject = states.registers[position.index()];
             match child.as_var() {
                 Some(var) => self.bind(var, subject.into(), failure),
+                None if self.is_goal(child) => self.pattern(child, subject.into(), failure),
                 None => {
                     let children = deep(|| self.bind_children(states, child, position, failure));
                     self.recognize(child.head(), children, subject.into())

@@ -6,7 +6,8 @@ use super::{Block, Exit, Function, Operand, Reg, Step};
 #[derive(Clone, Default, PartialEq)]
 struct Live(Vec<Reg>);
 
-pub(super) fn apply(function: &mut Function) {
+/// Gives the registers that are live where each block starts.
+pub(super) fn apply(function: &mut Function) -> Vec<Vec<Reg>> {
     let order = function.order();
     let mut live_in = vec![Live::default(); function.blocks.len()];
     let mut is_passed = vec![false; function.blocks.len()];
@@ -25,7 +26,7 @@ pub(super) fn apply(function: &mut Function) {
             live_in[id.index()] = live;
         }
         if is_last {
-            return;
+            return live_in.into_iter().map(|live| live.0).collect();
         }
         is_last = !has_changed;
     }

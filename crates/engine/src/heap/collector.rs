@@ -68,6 +68,22 @@ impl Collector {
         self.next_minor = heap.top + nursery;
         self.collections += 1;
     }
+
+    /// After a collection, moves the entries of a table along with their nodes. The table has an
+    /// entry for each word of the moving space, which is 0 unless a node starts there.
+    pub fn relocate(&self, table: &mut Vec<u16>) {
+        let start = table.len().min(self.marks.floor - FIXED_WORDS);
+        let mut end = start;
+        for index in start..table.len() {
+            let (entry, node) =
+                (std::mem::take(&mut table[index]), Value::node_at(FIXED_WORDS + index));
+            if entry != 0 && self.marks.is_marked(node) {
+                end = self.marks.forward(node).word() - FIXED_WORDS + 1;
+                table[end - 1] = entry;
+            }
+        }
+        table.truncate(end);
+    }
 }
 
 /// One bit for each word from `floor` on.
@@ -96,6 +112,10 @@ impl Marks {
         if let Some(place) = self.place(value) {
             self.bits[place / 64] |= 1 << (place % 64);
         }
+    }
+
+    fn is_marked(&self, value: Value) -> bool {
+        self.place(value).is_some_and(|place| self.bits[place / 64] >> (place % 64) & 1 == 1)
     }
 
     /// Given marks on the first words of the roots, marks every word of every live node.

@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use super::Machine;
 use crate::Halt;
-use crate::compile::compile_operator;
+use crate::compile::{compile_derived, compile_operator};
 use crate::form::{Function, FunctionId};
 use crate::native::{Code, Dispatch};
+use crate::strategies::Derived;
 use crate::table::{Event, Table};
 use crate::value::{Symbol, Value};
 
@@ -20,6 +21,8 @@ const CROSSING_WEIGHT: u32 = 4;
 pub(crate) struct Functions {
     pub entries: Vec<Entry>,
     compiled: Vec<Option<Compiled>>,
+    /// What the functions after those of the symbols are.
+    derived: Vec<Derived>,
 }
 
 /// What the table engine needs for a call.
@@ -48,7 +51,15 @@ impl Functions {
         Functions {
             entries: vec![Entry::default(); symbols],
             compiled: (0..symbols).map(|_| None).collect(),
+            derived: Vec::new(),
         }
+    }
+
+    pub fn add(&mut self, derived: Derived) -> FunctionId {
+        self.entries.push(Entry::default());
+        self.compiled.push(None);
+        self.derived.push(derived);
+        FunctionId(self.entries.len() as u32 - 1)
     }
 }
 
@@ -155,8 +166,10 @@ impl Machine {
         if let Some(compiled) = &self.functions.compiled[function.index()] {
             return Ok(compiled.form.clone());
         }
-        let op = self.symbols.operator(Symbol(function.0)).id;
-        let form = Rc::new(compile_operator(self, op)?);
+        let form = Rc::new(match function.index().checked_sub(self.symbols.count()) {
+            Some(index) => compile_derived(self, &self.functions.derived[index].clone())?,
+            None => compile_operator(self, self.symbols.operator(Symbol(function.0)).id)?,
+        });
         self.install(function, form.clone());
         Ok(form)
     }

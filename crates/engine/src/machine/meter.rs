@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use indexmap::IndexMap;
-use rewright_terms::{EquationRef, Limits, Stats, Stop};
+use rewright_terms::{EquationRef, Limits, Name, Stats, Stop};
 
 use crate::Halt;
 use crate::form::SiteId;
@@ -39,6 +39,7 @@ pub(crate) struct Meter {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Site {
     Equation(EquationRef),
+    Rule(Name, u32),
 }
 
 /// The sites that the table engine passed last.
@@ -166,9 +167,14 @@ impl Meter {
         for site in counts.into_keys() {
             match site {
                 Site::Equation(equation) => stop.repeating.push(*equation),
+                Site::Rule(name, index) => stop.repeating_rules.push((name.clone(), *index)),
             }
         }
         stop
+    }
+
+    pub fn count_choice_point(&mut self) {
+        self.stats.choice_points += 1;
     }
 
     pub fn note_memory(&mut self, bytes: usize) {

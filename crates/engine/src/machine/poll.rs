@@ -67,7 +67,9 @@ impl Machine {
             visit(&mut self.arguments);
             visit(&mut self.constants);
             visit(&mut self.held);
+            self.plan.query.iter_mut().for_each(|(_, values)| visit(values));
         });
+        self.collector.relocate(&mut self.languages.states);
     }
 
     /// Runs an evaluation from within a routine. Such nesting takes the thread's stack, which

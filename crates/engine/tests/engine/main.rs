@@ -2,6 +2,7 @@
 
 mod equations;
 mod limits;
+mod modulo;
 
 use std::sync::Arc;
 

@@ -330,16 +330,8 @@ impl<'a> Problem<'a> {
         matches!(part, Part::Pattern(term, _) if self.theory.is_element(op, term, self.variables))
     }
 
-    /// The least and the greatest number of arguments that these parts take together.
     pub(super) fn span(&self, op: OpId, parts: &[Part]) -> (usize, usize) {
-        let has_identity = self.theory.signature.op(op).axioms.identity.is_some();
-        parts.iter().fold((0, 0), |(least, most), part| match part {
-            Part::Pattern(_, count) if self.is_element(op, part) => {
-                (least + count, most.saturating_add(*count))
-            }
-            Part::Pattern(_, count) if !has_identity => (least + count, usize::MAX),
-            _ => (least, usize::MAX),
-        })
+        self.theory.span(op, parts, self.variables)
     }
 }
 

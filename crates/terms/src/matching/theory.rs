@@ -5,10 +5,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::Matches;
+use super::{Guide, Matches, Part};
 use crate::{
-    Budget, Head, Language, LanguageId, OpId, Production, Program, Signature, Term, Undecided,
-    VarId, Variable, canonical, deep,
+    Budget, Head, Language, LanguageId, OpId, Production, Program, Rule, Signature, Term,
+    Undecided, VarId, Variable, canonical, deep,
 };
 
 /// Made from a [`Program`], or from a [`Signature`] where no variable has a language.
@@ -87,6 +87,39 @@ impl<'a> Theory<'a> {
     pub fn is_element(self, op: OpId, pattern: &Term, variables: &[Variable]) -> bool {
         !self.may_have_root(pattern, variables, &Head::Op(op))
             && !self.may_vanish(op, pattern, variables, &[])
+    }
+
+    /// The least and the greatest number of arguments of `op` that these parts take together.
+    pub fn span(self, op: OpId, parts: &[Part], variables: &[Variable]) -> (usize, usize) {
+        parts.iter().fold((0, 0), |(least, most), part| match part {
+            Part::Pattern(pattern, count) if self.is_element(op, pattern, variables) => {
+                (least + count, most.saturating_add(*count))
+            }
+            Part::Pattern(_, count) if self.signature.op(op).axioms.identity.is_none() => {
+                (least + count, usize::MAX)
+            }
+            _ => (least, usize::MAX),
+        })
+    }
+
+    /// False only if no match of an equation on a term with this other root counts.
+    pub(crate) fn collapses_to(self, equation: &Rule, root: &Head) -> bool {
+        let Rule { left, variables, .. } = equation;
+        let Some(op) = left.op().filter(|_| self.may_have_root(left, variables, root)) else {
+            return false;
+        };
+        let args = canonical::written_arguments(self.signature, left);
+        let idle = Guide::of_equation(self.signature, equation).idle;
+        (0..args.len()).any(|kept| {
+            let others = [&args[..kept], &args[kept + 1..]].concat();
+            let vanishes = |(var, identity): &(VarId, Term)| {
+                others.contains(&&Term::var(*var))
+                    && self.signature.op(op).axioms.identity.as_ref() == Some(identity)
+            };
+            self.may_have_root(args[kept], variables, root)
+                && others.iter().all(|arg| self.may_vanish(op, arg, variables, &[]))
+                && !idle.iter().any(|bindings| bindings.iter().all(vanishes))
+        })
     }
 
     fn reaches_root(

@@ -27,8 +27,10 @@ impl Interpreter<'_, '_> {
             Strategy::Rule(name) => {
                 let mut results = Vec::new();
                 for rule in self.program.rules.get(name).into_iter().flatten() {
-                    let guide = Guide::of_rule(&self.program.signature, rule);
-                    results.extend(self.apply(rule, &guide, term, usize::MAX)?);
+                    if self.has_sort_of(&rule.left, &rule.variables, term) {
+                        let guide = Guide::of_rule(&self.program.signature, rule);
+                        results.extend(self.apply(rule, &guide, term, usize::MAX)?);
+                    }
                 }
                 Ok(results)
             }
@@ -91,6 +93,12 @@ impl Interpreter<'_, '_> {
                 self.search(step, scope, (goal, variables), term)
             }
         }
+    }
+
+    /// A traversal brings terms of every sort to a pattern.
+    fn has_sort_of(&self, pattern: &Term, variables: &[Variable], term: &Term) -> bool {
+        let signature = &self.program.signature;
+        signature.sort_of(pattern, variables) == signature.sort_of(term, &[])
     }
 
     fn run_each(&mut self, strategy: &Strategy, scope: &Scope, terms: Vec<Term>) -> Results {
@@ -157,7 +165,9 @@ impl Interpreter<'_, '_> {
                 Matches::new(self.program, variables, goal, &term, Substitution::default());
             let next = self.run(step, scope, &term)?;
             queue.extend(next.into_iter().filter(|next| seen.insert(next.clone())));
-            results.extend(matches.next(self.budget)?.map(|_| term));
+            if self.has_sort_of(goal, variables, &term) && matches.next(self.budget)?.is_some() {
+                results.push(term);
+            }
             index += 1;
         }
         Ok(results)

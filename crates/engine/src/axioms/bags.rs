@@ -1,0 +1,202 @@
+//! The steps of matching modulo associativity and commutativity.
+//!
+//! Each takes its place in an enumeration as an argument, which is `Value::NONE` at the start, and
+//! gives the next place as its first result. So a match in progress is just registers.
+
+use smallvec::SmallVec;
+
+use super::build::RUNS_PER_EDIT;
+use super::{Kind, Probe, Span};
+use crate::value::{Symbol, Value};
+use crate::{Halt, Machine};
+
+/// Picks one argument for a subpattern. From a multiset, the last pick, the earlier subpatterns'
+/// picks and the probes' arguments, it gives an index and a term.
+pub(crate) struct Pick {
+    pub symbol: Symbol,
+    pub times: usize,
+    /// How many times each earlier subpattern took its pick.
+    pub taken: Vec<usize>,
+    /// The width that the multiset must have.
+    pub span: Span,
+    pub probe: Probe,
+    /// Those of the later subpatterns. If one has no candidate, no pick is worth making.
+    pub later: Vec<Probe>,
+}
+
+/// Takes some of the arguments for a variable. From a multiset and the last share, it gives a share
+/// and the rest.
+pub(crate) struct Share {
+    pub symbol: Symbol,
+    pub times: usize,
+    /// As `Guide::first_fraction`.
+    pub fraction: Option<usize>,
+    /// How many arguments must be left.
+    pub reserved: usize,
+}
+
+/// Indices of runs, ascending, each with a number of its terms.
+type Amounts = SmallVec<[(usize, usize); 8]>;
+
+/// On a narrower multiset, trying every pick costs less than looking ahead.
+const LOOKAHEAD_WIDTH: usize = 8;
+
+impl Machine {
+    pub(crate) fn pick(&mut self, pick: &Pick) -> Result<bool, Halt> {
+        let bag = self.as_rope(Kind::moving(pick.symbol), self.arguments[0])?;
+        let (width, last) = (self.heap.width(bag), self.arguments[1]);
+        let is_hopeless = |probe| self.search(bag, probe, (None, 1), |_, _| true).is_none();
+        if last == Value::NONE
+            && (!(pick.span.least..=pick.span.most).contains(&width)
+                || (width > LOOKAHEAD_WIDTH && pick.later.iter().any(is_hopeless)))
+        {
+            return Ok(false);
+        }
+        let is_free = |index, count| {
+            let earlier = self.arguments[2..].iter().zip(&pick.taken);
+            let taken = earlier.filter(|(other, _)| other.index() == index).map(|it| it.1);
+            taken.sum::<usize>() + pick.times <= count
+        };
+        let start = (last != Value::NONE).then(|| last.index() + 1);
+        let found = self.search(bag, &pick.probe, (start, pick.times), is_free);
+        Ok(self.yields(found.map(|(index, term)| [Value::from_index(index), term])))
+    }
+
+    /// From a multiset and picks that were taken so many times, what is left.
+    pub(crate) fn rest(&mut self, symbol: Symbol, taken: &[usize]) -> Result<Value, Halt> {
+        let bag = self.as_rope(Kind::moving(symbol), self.arguments[0])?;
+        let picks = self.arguments[1..].iter().map(|index| index.index());
+        let mut amounts: Amounts = picks.zip(taken.iter().copied()).collect();
+        amounts.sort_unstable();
+        self.without(symbol, bag, &amounts)
+    }
+
+    /// What is left of one multiset without so many copies of another, if it has them.
+    pub(crate) fn remove(&mut self, symbol: Symbol, times: usize) -> Result<Option<Value>, Halt> {
+        let kind = Kind::moving(symbol);
+        let (bag, part) =
+            (self.as_rope(kind, self.arguments[0])?, self.as_rope(kind, self.arguments[1])?);
+        self.locate(bag, part, times).map(|amounts| self.without(symbol, bag, &amounts)).transpose()
+    }
+
+    fn locate(&self, bag: Value, part: Value, times: usize) -> Option<Amounts> {
+        let amount = |(_, [term, count]): (usize, [Value; 2])| {
+            let (index, run) = self.find(bag, term);
+            let amount = count.index() * times;
+            (run?[1].index() >= amount).then_some((index, amount))
+        };
+        self.heap.runs(part, 0, 1).map(amount).collect()
+    }
+
+    /// An index may stand in `amounts` more than once.
+    pub(super) fn without(
+        &mut self,
+        symbol: Symbol,
+        mut bag: Value,
+        amounts: &[(usize, usize)],
+    ) -> Result<Value, Halt> {
+        let kind = Kind::moving(symbol);
+        if amounts.len() * RUNS_PER_EDIT >= self.heap.run_count(bag) {
+            return self.with_scratch(kind, |machine, runs| {
+                machine.heap.append_runs(bag, runs);
+                for &(index, amount) in amounts {
+                    runs[index][1] = Value::from_index(runs[index][1].index() - amount);
+                }
+                runs.retain(|run| run[1].index() > 0);
+            });
+        }
+        for &(index, amount) in amounts.iter().rev() {
+            let [term, count] = self.heap.run_at(bag, index).expect("a run of this multiset");
+            let left = count.index() - amount;
+            bag = self.heap.edit(
+                kind,
+                bag,
+                (index, 1),
+                (left > 0).then(|| [term, Value::from_index(left)]),
+            )?;
+        }
+        Ok(self.as_term(symbol, bag))
+    }
+
+    pub(crate) fn share(&mut self, share: &Share) -> Result<bool, Halt> {
+        let kind = Kind::moving(share.symbol);
+        let (bag, last) = (self.as_rope(kind, self.arguments[0])?, self.arguments[1]);
+        let last = (last != Value::NONE).then(|| self.as_rope(kind, last)).transpose()?;
+        let Some(mut amounts) = self.next_share(share, bag, last) else { return Ok(false) };
+        let taken = self.with_scratch(kind, |machine, runs| {
+            let term = |index| machine.heap.run_at(bag, index).expect("a run of this multiset")[0];
+            runs.extend(
+                amounts.iter().map(|&(index, amount)| [term(index), Value::from_index(amount)]),
+            );
+        })?;
+        amounts.iter_mut().for_each(|(_, amount)| *amount *= share.times);
+        let rest = self.without(share.symbol, bag, &amounts)?;
+        Ok(self.yields(Some([taken, rest])))
+    }
+
+    /// The sizes go in this order: the first one, if there is one, then from 1 up, and then 0.
+    fn next_share(&self, share: &Share, bag: Value, last: Option<Value>) -> Option<Amounts> {
+        let most = self.heap.width(bag).checked_sub(share.reserved)? / share.times;
+        let first = share.fraction.map(|fraction| match share.times {
+            1 => self.heap.width(bag) / fraction,
+            times => {
+                self.heap.runs(bag, 0, times).map(|(_, run)| run[1].index() / times).sum::<usize>()
+                    / fraction
+            }
+        });
+        let first = first.filter(|first| (1..=most).contains(first));
+        let after = |size: usize| if first == Some(size + 1) { size + 2 } else { size + 1 };
+        let size = match last.map(|last| (last, self.heap.width(last))) {
+            None => first.unwrap_or(1),
+            Some((_, 0)) => return None,
+            Some((last, size)) => {
+                let amounts = self.locate(bag, last, 1).expect("the last share is in the multiset");
+                if let Some(next) = self.next_of_size(bag, share.times, amounts) {
+                    return Some(next);
+                }
+                after(if first == Some(size) { 0 } else { size })
+            }
+        };
+        let mut amounts = Amounts::new();
+        if size <= most && self.fill(bag, share.times, 0, size, &mut amounts) {
+            return Some(amounts);
+        }
+        (self.axioms.of(share.symbol).empty != Value::NONE).then(Amounts::new)
+    }
+
+    /// Moves one term of a share on to a later run, and those after it back behind it.
+    fn next_of_size(&self, bag: Value, times: usize, mut amounts: Amounts) -> Option<Amounts> {
+        let mut later = 0;
+        while let Some((index, amount)) = amounts.pop() {
+            let kept = amounts.len();
+            amounts.extend((amount > 1).then_some((index, amount - 1)));
+            if self.fill(bag, times, index + 1, later + 1, &mut amounts) {
+                return Some(amounts);
+            }
+            amounts.truncate(kept);
+            later += amount;
+        }
+        None
+    }
+
+    /// Takes `size` terms from the earliest runs from `start` on, if there are that many.
+    fn fill(
+        &self,
+        bag: Value,
+        times: usize,
+        start: usize,
+        mut size: usize,
+        out: &mut Amounts,
+    ) -> bool {
+        for (index, run) in self.heap.runs(bag, start, times) {
+            self.axioms.charge(1);
+            let amount = size.min(if times == 1 { run[1].index() } else { run[1].index() / times });
+            out.push((index, amount));
+            size -= amount;
+            if size == 0 {
+                return true;
+            }
+        }
+        false
+    }
+}

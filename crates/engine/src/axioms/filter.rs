@@ -1,0 +1,163 @@
+//! Many-to-one matching at an AC root: one pass of the discrimination net over the arguments tells
+//! which equations are worth trying.
+//!
+//! Of the compact bipartite graph, the filter keeps two bits for each subpattern: whether it has an
+//! edge, and whether it has two. Subpatterns beyond the 64th share bits, which only lets more pass.
+
+use rewright_automata::net::{Net, NetState, Use};
+use rewright_terms::{EquationRef, Head};
+
+use super::Kind;
+use super::rope::Rope;
+use crate::value::{Symbol, Value};
+use crate::{Halt, Machine};
+
+pub(crate) struct Filter {
+    symbol: Symbol,
+    /// It is empty for an operator that is not AC.
+    states: Vec<State>,
+    /// Where the first state leads, by operator.
+    roots: Vec<Option<u32>>,
+    /// By the order in which the equations are tried.
+    needs: Vec<Needs>,
+}
+
+enum State {
+    Read { position: Vec<u32>, edges: Vec<(Edge, u32)>, default: Option<u32> },
+    Final(u64),
+}
+
+enum Edge {
+    Operator(Symbol),
+    Literal(Value),
+}
+
+/// Subpatterns as bits, and a count that one argument has.
+#[derive(Clone, Copy, Default)]
+struct Needs {
+    once: u64,
+    twice: u64,
+    multiplicity: usize,
+}
+
+impl Filter {
+    pub fn new(
+        machine: &mut Machine,
+        symbol: Symbol,
+        equations: &[EquationRef],
+    ) -> Result<Filter, Halt> {
+        let (op, laws) = (machine.symbols.operator(symbol).id, machine.axioms.of(symbol));
+        let needs = vec![Needs::default(); equations.len()];
+        let mut filter = Filter { symbol, states: Vec::new(), roots: Vec::new(), needs };
+        if !laws.assoc || !laws.comm {
+            return Ok(filter);
+        }
+        let net = Net::of_root(&machine.program, op);
+        for (needs, equation) in filter.needs.iter_mut().zip(equations).filter(|it| it.1.op == op) {
+            *needs = Needs::of(&net.uses[equation.index as usize]);
+        }
+        for state in net.states {
+            filter.states.push(State::of(machine, state)?);
+        }
+        if let State::Read { edges, .. } = &filter.states[0] {
+            for (edge, target) in edges {
+                if let Edge::Operator(symbol) = edge {
+                    filter.roots.resize(filter.roots.len().max(symbol.index() + 1), None);
+                    filter.roots[symbol.index()] = Some(*target);
+                }
+            }
+        }
+        Ok(filter)
+    }
+}
+
+impl State {
+    fn of(machine: &mut Machine, state: NetState) -> Result<State, Halt> {
+        let (position, heads, default) = match state {
+            NetState::Read { position, edges, default } => (position, edges, default),
+            NetState::Final { subpatterns } => {
+                return Ok(State::Final(
+                    subpatterns.into_iter().fold(0, |all, index| all | bit(index)),
+                ));
+            }
+        };
+        let mut edges = Vec::new();
+        for (head, target) in heads {
+            let edge = match head {
+                Head::Op(op) => Edge::Operator(machine.symbols.of(op)),
+                literal => Edge::Literal(machine.fixed_literal(&literal)?),
+            };
+            edges.push((edge, target.0));
+        }
+        Ok(State::Read { position, edges, default: default.map(|state| state.0) })
+    }
+}
+
+impl Needs {
+    fn of(occurrence: &Use) -> Needs {
+        let bits = |least| {
+            let needs = occurrence.needs.iter().filter(|need| need.1 >= least);
+            needs.fold(0, |all, need| all | bit(need.0))
+        };
+        Needs { once: bits(1), twice: bits(2), multiplicity: occurrence.multiplicity }
+    }
+}
+
+fn bit(subpattern: u32) -> u64 {
+    1 << (subpattern % u64::BITS)
+}
+
+impl Machine {
+    /// From two arguments and the number of an equation, gives the canonical call and the first
+    /// equation from there on that may match it. Past the last, there is none.
+    pub(crate) fn enter(&mut self, filter: &Filter) -> Result<[Value; 2], Halt> {
+        let (args, start) = ([self.arguments[0], self.arguments[1]], self.arguments[2].index());
+        let term = self.combine(Kind::moving(filter.symbol), &args)?;
+        let later = &filter.needs[start..];
+        let skipped = if !self.is_call_of(filter.symbol, term) {
+            None
+        } else if filter.states.is_empty() {
+            Some(0)
+        } else if let Rope::Leaf(runs) = self.heap.rope(term) {
+            let mut has = Needs::default();
+            for &[argument, count] in runs {
+                let matched = self.subpatterns(filter, argument);
+                has.twice |= matched & if count.index() > 1 { u64::MAX } else { has.once };
+                has.once |= matched;
+                has.multiplicity = has.multiplicity.max(count.index());
+            }
+            later.iter().position(|needs| {
+                (needs.once & !has.once) | (needs.twice & !has.twice) == 0
+                    && needs.multiplicity <= has.multiplicity
+            })
+        } else {
+            // Each equation finds its own candidates in a tree faster than a pass would.
+            later.iter().position(|needs| self.heap.may_repeat(term, needs.multiplicity))
+        };
+        Ok([term, Value::from_index(start + skipped.unwrap_or(later.len()))])
+    }
+
+    #[inline]
+    fn subpatterns(&self, filter: &Filter, argument: Value) -> u64 {
+        let mut state = match self.symbol_of(argument) {
+            Symbol::BIG_INT | Symbol::STRING => Some(0),
+            symbol => filter.roots.get(symbol.index()).copied().flatten(),
+        };
+        loop {
+            match state.map(|state| &filter.states[state as usize]) {
+                None => return 0,
+                Some(State::Final(subpatterns)) => return *subpatterns,
+                Some(State::Read { position, edges, default }) => {
+                    let term = position
+                        .iter()
+                        .fold(argument, |term, &index| self.child(term, index as usize));
+                    let fits = |(edge, _): &&(Edge, u32)| match *edge {
+                        Edge::Operator(symbol) => self.symbol_of(term) == symbol,
+                        Edge::Literal(literal) => self.compare(term, literal).is_eq(),
+                    };
+                    state = edges.iter().find(fits).map(|edge| edge.1).or(*default);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Context variables in patterns.
+
+use rewright_terms::matching::Ends;
+use rewright_terms::{OpId, Term, VarId};
+
+use super::goals::{Extension, Lazy, NONE};
+use super::{Compiler, Failure};
+use crate::form::{Operand, Reg, Step};
+use crate::instantiate::Mode;
+use crate::routine::Routine;
+use crate::typed::{Frame, Places};
+use crate::value::{Symbol, Value};
+
+/// One hole of a context that has been matched.
+pub(super) struct Hole {
+    frame: Reg,
+    /// The root of the pattern in the hole, and what that pattern left out.
+    op: Option<OpId>,
+    extension: Extension,
+}
+
+impl Compiler<'_> {
+    pub(super) fn place_holes(
+        &mut self,
+        var: VarId,
+        pattern: &Term,
+        subject: Operand,
+        failure: &mut Failure,
+    ) {
+        let rule = self.rule().clone();
+        let variable = &rule.variables[var.index()];
+        let is_covered = variable.language.is_some_and(|language| self.machine.cover(language));
+        let language = variable.language.filter(|_| is_covered && variable.holes.len() == 1);
+        let is_ordered = variable.language.is_none();
+
+        let mut args = vec![subject];
+        let probes = pattern.args().iter().map(|filler| self.probe(filler, &mut args).0);
+        let holes = variable.holes.iter().copied().zip(probes).collect();
+        let places = Places { sort: variable.sort, holes, language, is_ordered };
+        let lists = self.compute(Routine::Places(places), args);
+        let choices: Vec<Reg> = variable.holes.iter().map(|_| self.cursor()).collect();
+        let frames: Vec<Reg> = variable.holes.iter().map(|_| self.register()).collect();
+        let args = [lists].into_iter().chain(choices.iter().map(|&it| it.into())).collect();
+        self.enumerate(
+            Routine::Place { is_ordered },
+            args,
+            [choices, frames.clone()].concat(),
+            failure,
+        );
+
+        let mut holes: Vec<Hole> =
+            frames.iter().map(|&frame| Hole { frame, op: None, extension: [None; 2] }).collect();
+        let is_bound = self.is_bound(var);
+        for (hole, filler) in holes.iter_mut().zip(pattern.args()) {
+            let whole = self.matching().pattern.clone();
+            let ends = match is_bound {
+                true => Ends::default(),
+                false => Ends::in_hole(self.theory(), &rule.variables, &whole, var, filler),
+            };
+            let term = self.field(hole.frame, Frame::TERM_OFFSET);
+            (hole.op, hole.extension) =
+                (filler.op(), self.extended_pattern(filler, term, ends, failure));
+        }
+        if is_bound {
+            let bound = self.forced(var);
+            let (bound, found) = (self.punched(bound, frames.len()), self.bare(&frames));
+            return self.require(bound, found, true, failure);
+        }
+        if let Some(language) = variable.language.filter(|_| language.is_none()) {
+            let args = vec![self.bare(&frames)];
+            self.attempt(
+                Routine::IsMember(language, variable.sort),
+                args,
+                Vec::new(),
+                self.fail(failure),
+            );
+        }
+        self.matching().lazy.insert(var, Lazy::Context(holes));
+    }
+
+    /// The record that stands for a context.
+    pub(super) fn context(&mut self, holes: &[Hole]) -> Operand {
+        let mut args = Vec::new();
+        for Hole { frame, op, extension } in holes {
+            let op = op.filter(|_| *extension != [None; 2]);
+            let symbol = op.map(|op| Operand::Fixed(Value::constant(self.machine.symbols.of(op))));
+            args.extend([(*frame).into(), symbol.unwrap_or(NONE)]);
+            args.extend(extension.map(|var| var.map_or(NONE, |var| self.forced(var))));
+        }
+        self.define(|to| Step::Build { to, symbol: Symbol::RECORD, args })
+    }
+
+    /// The subject with a mark in place of each frame.
+    fn bare(&mut self, frames: &[Reg]) -> Operand {
+        let hole = |&frame| Hole { frame, op: None, extension: [None; 2] };
+        let context = self.context(&frames.iter().map(hole).collect::<Vec<_>>());
+        self.punched(context, frames.len())
+    }
+
+    fn punched(&mut self, context: Operand, holes: usize) -> Operand {
+        let marks = (0..holes).map(|hole| Operand::Fixed(self.machine.symbols.hole(hole)));
+        let args = [context].into_iter().chain(marks).collect();
+        self.compute(Routine::Plug(Mode::Quote), args)
+    }
+}

@@ -1,0 +1,310 @@
+//! The parts of a pattern that an automaton cannot read: those under axioms, and contexts.
+//!
+//! They become loops, nested in the order in which the reference matcher makes its choices. A later
+//! failure goes round the innermost loop again.
+
+use std::sync::Arc;
+
+use rewright_terms::matching::{Ends, Guide, Part, Theory};
+use rewright_terms::{Head, OpId, Rule, Term, VarId, canonical, deep};
+use rustc_hash::FxHashMap;
+
+use super::contexts::Hole;
+use super::{Compiler, Failure};
+use crate::axioms::{Item, Probe, Span};
+use crate::form::{Exit, Operand, Reg, Step};
+use crate::routine::Routine;
+use crate::value::Value;
+
+/// The match of one rule, while it is being compiled.
+pub(super) struct Matching {
+    pub rule: Arc<Rule>,
+    /// The pattern at hand, and its guide.
+    pub pattern: Term,
+    pub guide: Guide,
+    /// The goals that have come up since the last was taken, from the left.
+    pub goals: Vec<Goal>,
+    /// Variables whose values are built only where they are needed, if at all.
+    pub lazy: FxHashMap<VarId, Lazy>,
+}
+
+pub(super) enum Goal {
+    Match(Term, Operand),
+    Divide(Division),
+}
+
+/// Arguments of an associative operator that are still to be divided among parts of a pattern.
+pub(super) struct Division {
+    pub op: OpId,
+    pub parts: Vec<Part>,
+    pub subject: Operand,
+    /// The runs of a multiset that are taken, and how many times.
+    pub picks: Vec<(Operand, usize)>,
+    /// Where the rest of a list starts.
+    pub start: Operand,
+    pub extension: Extension,
+}
+
+/// The variables that get what a pattern leaves out before and after itself.
+pub(super) type Extension = [Option<VarId>; 2];
+
+pub(super) enum Lazy {
+    Routine(Routine, Vec<Operand>),
+    Context(Vec<Hole>),
+}
+
+pub(super) const NONE: Operand = Operand::Fixed(Value::NONE);
+
+impl Compiler<'_> {
+    /// Starts on a rule. No variable is bound.
+    pub(super) fn begin(&mut self, rule: Arc<Rule>, guide: Guide) {
+        self.bindings = vec![None; rule.variables.len()];
+        let (pattern, goals, lazy) = (rule.left.clone(), Vec::new(), FxHashMap::default());
+        self.matching = Some(Matching { rule, pattern, guide, goals, lazy });
+    }
+
+    pub(super) fn matching(&mut self) -> &mut Matching {
+        self.matching.as_mut().expect("a rule has begun")
+    }
+
+    pub(super) fn rule(&self) -> &Arc<Rule> {
+        &self.matching.as_ref().expect("a rule has begun").rule
+    }
+
+    pub(super) fn theory(&self) -> Theory<'_> {
+        Theory::from(&*self.machine.program)
+    }
+
+    /// Whether a pattern leaves a choice at its root.
+    pub(super) fn is_goal(&self, pattern: &Term) -> bool {
+        match pattern.head() {
+            Head::Op(op) => !self.machine.axioms.of(self.machine.symbols.of(*op)).is_free(),
+            head => matches!(head, Head::Context(_)),
+        }
+    }
+
+    /// Matches a pattern now as far as it is free, and notes the rest as goals.
+    pub(super) fn extended_pattern(
+        &mut self,
+        pattern: &Term,
+        subject: Operand,
+        ends: Ends,
+        failure: &mut Failure,
+    ) -> Extension {
+        let signature = &self.machine.program.signature;
+        let Some(op) = canonical::assoc_root(signature, pattern) else {
+            if self.is_goal(pattern) {
+                self.matching().goals.push(Goal::Match(pattern.clone(), subject));
+            } else {
+                self.pattern(pattern, subject, failure);
+            }
+            return [None; 2];
+        };
+        let parts = Part::all_of(signature, pattern, ends);
+        let extension = [ends.before, ends.after].map(|exists| exists.then(|| self.variable()));
+        let (picks, start) = (Vec::new(), Operand::Fixed(Value::from_index(0)));
+        let division = Division { op, parts, subject, picks, start, extension };
+        self.matching().goals.push(Goal::Divide(division));
+        extension
+    }
+
+    /// Meets all goals.
+    pub(super) fn solve(&mut self, failure: &mut Failure) {
+        let mut goals = std::mem::take(&mut self.matching().goals);
+        while !goals.is_empty() {
+            self.reject_idle(false, failure);
+            let waits = |goal: &Goal| matches!(goal, Goal::Divide(it) if self.waits(it));
+            let place = goals.iter().position(|goal| !waits(goal)).unwrap_or(0);
+            match goals.remove(place) {
+                Goal::Divide(division) if self.is_comm(division.op) => {
+                    self.divide_bag(division, failure)
+                }
+                Goal::Divide(division) => self.divide_list(division, failure),
+                Goal::Match(pattern, subject) => match *pattern.head() {
+                    Head::Context(var) => self.place_holes(var, &pattern, subject, failure),
+                    _ => self.pairs(&pattern, subject, failure),
+                },
+            }
+            goals.splice(place..place, std::mem::take(&mut self.matching().goals));
+        }
+        self.reject_idle(true, failure);
+    }
+
+    fn pairs(&mut self, pattern: &Term, subject: Operand, failure: &mut Failure) {
+        let symbol = self.machine.symbols.of(pattern.op().expect("an operator with axioms"));
+        let way = self.cursor();
+        let args = [self.register(), self.register()];
+        self.enumerate(
+            Routine::Pair(symbol),
+            vec![subject, way.into()],
+            vec![way, args[0], args[1]],
+            failure,
+        );
+        for (pattern, arg) in pattern.args().iter().zip(args) {
+            self.pattern(pattern, arg.into(), failure);
+        }
+    }
+
+    /// Fails where the variables of an idle binding are all identities. Before the end, it builds
+    /// no value just for that.
+    fn reject_idle(&mut self, is_end: bool, failure: &mut Failure) {
+        for idle in std::mem::take(&mut self.matching().guide.idle) {
+            if !is_end && idle.iter().any(|(var, _)| self.bindings[var.index()].is_none()) {
+                self.matching().guide.idle.push(idle);
+                continue;
+            }
+            let value = |(var, identity)| (self.forced(var), self.identity(&identity));
+            let pairs: Vec<_> = idle.into_iter().map(value).collect();
+            let (otherwise, failed) = (self.block(), self.fail(failure));
+            for (left, right) in pairs {
+                self.branch(|then| Exit::IfEqual { left, right, then, otherwise });
+            }
+            self.end(Exit::Jump(failed));
+            self.current = otherwise;
+        }
+    }
+
+    fn identity(&mut self, identity: &Term) -> Operand {
+        let value = self.machine.fixed_term(identity);
+        self.fixed(value)
+    }
+
+    /// A variable of the compiler's own.
+    pub(super) fn variable(&mut self) -> VarId {
+        self.bindings.push(None);
+        VarId(self.bindings.len() as u32 - 1)
+    }
+
+    pub(super) fn is_bound(&self, var: VarId) -> bool {
+        let is_lazy = |matching: &Matching| matching.lazy.contains_key(&var);
+        self.bindings[var.index()].is_some() || self.matching.as_ref().is_some_and(is_lazy)
+    }
+
+    /// The variable that a part is, if it is bound.
+    pub(super) fn bound_part(&self, part: &Part) -> Option<VarId> {
+        let Part::Pattern(pattern, _) = part else { return None };
+        pattern.as_var().filter(|&var| self.is_bound(var))
+    }
+
+    /// Builds the value of a variable here, if that has been put off.
+    pub(super) fn force(&mut self, var: VarId) {
+        let value = match self.matching().lazy.remove(&var) {
+            Some(Lazy::Routine(routine, args)) => self.compute(routine, args),
+            Some(Lazy::Context(holes)) => self.context(&holes),
+            None => return,
+        };
+        self.bindings[var.index()] = Some(value);
+    }
+
+    pub(super) fn forced(&mut self, var: VarId) -> Operand {
+        self.force(var);
+        self.binding(var)
+    }
+
+    /// Gives a part a value that a routine builds.
+    pub(super) fn give(
+        &mut self,
+        part: &Part,
+        extension: Extension,
+        (routine, args): (Routine, Vec<Operand>),
+        failure: &mut Failure,
+    ) {
+        let is_loose = |&var: &VarId| {
+            !self.is_bound(var) && self.rule().variables[var.index()].language.is_none()
+        };
+        let var = match part {
+            Part::Pattern(pattern, _) if let Some(var) = pattern.as_var().filter(is_loose) => var,
+            Part::Pattern(pattern, _) => {
+                let value = self.compute(routine, args);
+                self.pattern(pattern, value, failure);
+                return;
+            }
+            _ => extension[usize::from(*part == Part::After)].expect("a variable for each end"),
+        };
+        self.matching().lazy.insert(var, Lazy::Routine(routine, args));
+    }
+
+    pub(super) fn is_comm(&self, op: OpId) -> bool {
+        self.machine.program.signature.op(op).axioms.comm
+    }
+
+    pub(super) fn is_element(&self, op: OpId, part: &Part) -> bool {
+        let (least, most) =
+            self.theory().span(op, std::slice::from_ref(part), &self.rule().variables);
+        least == most
+    }
+
+    pub(super) fn span(&self, op: OpId, parts: &[Part]) -> Span {
+        let (least, most) = self.theory().span(op, parts, &self.rule().variables);
+        Span { least, most }
+    }
+
+    /// What stands for no arguments of an operator.
+    pub(super) fn empty(&self, op: OpId) -> Operand {
+        Operand::Fixed(self.machine.axioms.of(self.machine.symbols.of(op)).empty)
+    }
+
+    /// The probe of a pattern, whose arguments go to `args`, and whether it is all of the pattern.
+    pub(super) fn probe(&mut self, pattern: &Term, args: &mut Vec<Operand>) -> (Probe, bool) {
+        let mut items = Vec::new();
+        self.add_items(pattern, args, &mut items);
+        let is_whole = !items.iter().any(|item| matches!(item, Item::Any | Item::Root(_)));
+        while items.pop_if(|item| *item == Item::Any).is_some() {}
+        if let Some(last @ &mut Item::Open(symbol)) = items.last_mut() {
+            *last = Item::Root(symbol);
+        }
+        (Probe(items), is_whole)
+    }
+
+    fn add_items(&mut self, pattern: &Term, args: &mut Vec<Operand>, items: &mut Vec<Item>) {
+        let operand = match *pattern.head() {
+            Head::Var(var) if self.is_bound(var) => self.forced(var),
+            Head::Var(_) | Head::Context(_) => return items.push(Item::Any),
+            Head::Op(op) if self.empty(op) != NONE => return items.push(Item::Any),
+            Head::Op(op) if self.is_goal(pattern) => {
+                return items.push(Item::Root(self.machine.symbols.of(op)));
+            }
+            Head::Op(op) if !pattern.args().is_empty() => {
+                items.push(Item::Open(self.machine.symbols.of(op)));
+                return pattern
+                    .args()
+                    .iter()
+                    .for_each(|arg| deep(|| self.add_items(arg, args, items)));
+            }
+            ref atom => self.atom(atom),
+        };
+        items.push(match operand {
+            Operand::Fixed(value) => Item::Fixed(value),
+            Operand::Reg(_) => {
+                args.push(operand);
+                Item::Argument(args.len() - 1)
+            }
+        });
+    }
+
+    /// A register for the place in an enumeration that is about to start.
+    pub(super) fn cursor(&mut self) -> Reg {
+        self.in_register(NONE)
+    }
+
+    /// Runs a routine, and runs it again whenever what follows fails, until it fails itself.
+    pub(super) fn enumerate(
+        &mut self,
+        routine: Routine,
+        args: Vec<Operand>,
+        results: Vec<Reg>,
+        failure: &mut Failure,
+    ) {
+        self.branch(Exit::Jump);
+        let header = self.current;
+        self.attempt(routine, args, results, self.fail(failure));
+        let (next, retry) = (self.current, self.block());
+        self.current = retry;
+        self.loop_to(header);
+        (self.current, failure.retry) = (next, Some(retry));
+    }
+
+    pub(super) fn field(&mut self, node: Reg, offset: u32) -> Operand {
+        self.define(|to| Step::Field { to, node, offset })
+    }
+}

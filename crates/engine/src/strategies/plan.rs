@@ -1,0 +1,223 @@
+//! The few forms to which all strategies reduce.
+
+use std::rc::Rc;
+
+use rewright_terms::determinism::{Inference, Most, Outcomes};
+use rewright_terms::{Choice, Name, Program, Strategy, Term, Variable, deep};
+use rustc_hash::FxHashMap;
+
+use crate::form::FunctionId;
+use crate::{Machine, Value};
+
+#[derive(Default)]
+pub(crate) struct Plan {
+    nodes: Vec<Node>,
+    /// A strategy's node, and whether that may be one compiled function.
+    ids: FxHashMap<(Strategy, bool), NodeId>,
+    outcomes: FxHashMap<Strategy, Outcomes>,
+    functions: FxHashMap<Derived, FunctionId>,
+    /// The search of the current query: its choices, and its subject until it has begun.
+    pub query: Option<(NodeId, [Value; 2])>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct NodeId(pub(super) u32);
+
+#[derive(Clone)]
+pub(super) enum Node {
+    /// Not yet needed. So a recursion unfolds only as far as it runs.
+    Pending(Rc<Strategy>, bool),
+    Id,
+    Fail,
+    /// A function that gives the one result.
+    Function(FunctionId),
+    /// A function of [`Derived::AllOfRules`].
+    Rules(FunctionId),
+    Jump(NodeId),
+    /// Runs a body in a scope of its own.
+    Call(NodeId, Rc<[NodeId]>),
+    Parameter(usize),
+    Then(NodeId, NodeId),
+    Or(NodeId, NodeId),
+    /// `then` on each result of `test`, or just on the first, and `otherwise` if there is none.
+    If {
+        test: NodeId,
+        then: NodeId,
+        otherwise: NodeId,
+        is_once: bool,
+    },
+    One(NodeId),
+    All(NodeId),
+    Search {
+        step: NodeId,
+        goal: FunctionId,
+    },
+}
+
+/// A function that belongs to no operator. It takes a term, and returns `Value::NONE` if it fails.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Derived {
+    /// The first result of a strategy without parameters.
+    First(Strategy),
+    /// It also takes `Value::NONE`, or else what it last returned, and then the term is not read.
+    /// It returns a record of the next result and, if there may be more, of where to resume.
+    AllOfRules(Name),
+    /// The term itself, if the pattern matches it.
+    Goal(Term, Vec<Variable>),
+}
+
+/// A definition is specialised for arguments up to this size. Larger ones are passed at run time.
+const MAX_ARGUMENT_SIZE: usize = 64;
+
+impl Machine {
+    pub(crate) fn plan_of(&mut self, strategy: &Strategy) -> NodeId {
+        self.pending_node(strategy, true)
+    }
+
+    /// A node that does not hand the whole of a strategy back to the compiler.
+    pub(crate) fn backtracking_plan_of(&mut self, strategy: &Strategy) -> NodeId {
+        self.pending_node(strategy, false)
+    }
+
+    fn pending_node(&mut self, strategy: &Strategy, may_compile: bool) -> NodeId {
+        let Plan { nodes, ids, .. } = &mut self.plan;
+        *ids.entry((strategy.clone(), may_compile)).or_insert_with(|| {
+            nodes.push(Node::Pending(Rc::new(strategy.clone()), may_compile));
+            NodeId(nodes.len() as u32 - 1)
+        })
+    }
+
+    #[inline]
+    pub(super) fn node(&mut self, id: NodeId) -> Node {
+        if let Node::Pending(strategy, may_compile) = self.plan.nodes[id.0 as usize].clone() {
+            self.plan.nodes[id.0 as usize] = match &*strategy {
+                Strategy::Id => Node::Id,
+                Strategy::Fail => Node::Fail,
+                strategy if may_compile && self.is_compiled(strategy) => {
+                    Node::Function(self.derived(Derived::First(strategy.clone())))
+                }
+                strategy => self.unfold(strategy),
+            };
+        }
+        self.plan.nodes[id.0 as usize].clone()
+    }
+
+    /// Whether a function gives all the results of a strategy.
+    pub(crate) fn is_compiled(&mut self, strategy: &Strategy) -> bool {
+        !self.options.ignores_determinism
+            && !has_parameters(strategy)
+            && self.outcomes(strategy).most <= Most::One
+    }
+
+    pub(crate) fn outcomes(&mut self, strategy: &Strategy) -> Outcomes {
+        let infer = || Inference::new(&self.program).of(strategy, None);
+        *self.plan.outcomes.entry(strategy.clone()).or_insert_with(infer)
+    }
+
+    pub(crate) fn derived(&mut self, derived: Derived) -> FunctionId {
+        let functions = &mut self.functions;
+        *self
+            .plan
+            .functions
+            .entry(derived)
+            .or_insert_with_key(|derived| functions.add(derived.clone()))
+    }
+
+    fn unfold(&mut self, whole: &Strategy) -> Node {
+        let (id, fail) = (self.plan_of(&Strategy::Id), self.plan_of(&Strategy::Fail));
+        let itself = self.plan_of(whole);
+        let all = || Strategy::All(Box::new(whole.clone()));
+        match whole {
+            Strategy::Id => Node::Id,
+            Strategy::Fail => Node::Fail,
+            Strategy::Rule(name) => Node::Rules(self.derived(Derived::AllOfRules(name.clone()))),
+            Strategy::Call(name, arguments) => match instance(&self.program, name, arguments) {
+                Some(body) => Node::Jump(self.plan_of(&body)),
+                None => {
+                    let definition = self.program.strategies[name].clone();
+                    let arguments = arguments.iter().map(|it| self.plan_of(it)).collect();
+                    Node::Call(self.plan_of(&definition.body), arguments)
+                }
+            },
+            Strategy::Parameter(index) => Node::Parameter(*index as usize),
+            Strategy::Sequence(steps) => self.chain(steps, id, Node::Then),
+            Strategy::Choice(Choice::Dk, alternatives) => self.chain(alternatives, fail, Node::Or),
+            Strategy::Choice(Choice::Dc | Choice::First, alternatives) => {
+                let link = |test, otherwise| Node::If { test, then: id, otherwise, is_once: false };
+                self.chain(alternatives, fail, link)
+            }
+            Strategy::Choice(Choice::DcOne | Choice::FirstOne, alternatives) => {
+                let test = self.plan_of(&Strategy::Choice(Choice::Dk, alternatives.clone()));
+                Node::If { test, then: id, otherwise: fail, is_once: true }
+            }
+            Strategy::Repeat(step) => {
+                Node::If { test: self.plan_of(step), then: itself, otherwise: id, is_once: false }
+            }
+            Strategy::Iterate(step) => {
+                let again = Node::Then(self.plan_of(step), itself);
+                Node::Or(id, self.add_node(again))
+            }
+            Strategy::Try(inner) => {
+                Node::If { test: self.plan_of(inner), then: id, otherwise: id, is_once: false }
+            }
+            Strategy::Not(inner) => {
+                Node::If { test: self.plan_of(inner), then: fail, otherwise: id, is_once: true }
+            }
+            Strategy::One(inner) => Node::One(self.plan_of(inner)),
+            Strategy::All(inner) => Node::All(self.plan_of(inner)),
+            Strategy::TopDown(inner) => Node::Then(self.plan_of(inner), self.plan_of(&all())),
+            Strategy::BottomUp(inner) => Node::Then(self.plan_of(&all()), self.plan_of(inner)),
+            Strategy::Innermost(inner) => {
+                let test = self.plan_of(inner);
+                let here =
+                    self.add_node(Node::If { test, then: itself, otherwise: id, is_once: false });
+                Node::Then(self.plan_of(&all()), here)
+            }
+            Strategy::Search { step, goal, variables } => {
+                let goal = self.derived(Derived::Goal(goal.clone(), variables.clone()));
+                Node::Search { step: self.plan_of(step), goal }
+            }
+        }
+    }
+
+    fn chain(
+        &mut self,
+        parts: &[Strategy],
+        empty: NodeId,
+        link: impl Fn(NodeId, NodeId) -> Node,
+    ) -> Node {
+        let Some((last, earlier)) = parts.split_last() else { return Node::Jump(empty) };
+        let last = self.plan_of(last);
+        Node::Jump(earlier.iter().rfold(last, |later, part| {
+            let node = link(self.plan_of(part), later);
+            self.add_node(node)
+        }))
+    }
+
+    fn add_node(&mut self, node: Node) -> NodeId {
+        self.plan.nodes.push(node);
+        NodeId(self.plan.nodes.len() as u32 - 1)
+    }
+}
+
+/// The body of a definition with its arguments in place, if they are small and have no parameters.
+pub(crate) fn instance(program: &Program, name: &Name, arguments: &[Strategy]) -> Option<Strategy> {
+    let size: usize = arguments.iter().map(|argument| argument.descendants().count()).sum();
+    let is_fixed = size <= MAX_ARGUMENT_SIZE && !arguments.iter().any(has_parameters);
+    is_fixed.then(|| {
+        let mut body = program.strategies[name].body.clone();
+        substitute(&mut body, arguments);
+        body
+    })
+}
+
+fn substitute(strategy: &mut Strategy, arguments: &[Strategy]) {
+    match strategy {
+        Strategy::Parameter(index) => *strategy = arguments[*index as usize].clone(),
+        _ => strategy.parts_mut().iter_mut().for_each(|part| deep(|| substitute(part, arguments))),
+    }
+}
+
+fn has_parameters(strategy: &Strategy) -> bool {
+    strategy.descendants().any(|part| matches!(part, Strategy::Parameter(_)))
+}

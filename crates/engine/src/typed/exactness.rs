@@ -1,0 +1,56 @@
+//! Whether the automaton of a language, which knows of no axiom, is right on canonical terms.
+
+use rewright_automata::tree::{Membership, TreeState};
+use rewright_terms::matching::Theory;
+use rewright_terms::{LanguageId, OpId, Production, Program};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Associativity is checked on all triples of states.
+const MAX_STATES: usize = 128;
+
+/// It is right if it respects the axioms of each operator that the grammar mentions. An identity
+/// need not be respected where no production can collapse through it.
+pub(super) fn is_exact(program: &Program, language: LanguageId, automaton: &Membership) -> bool {
+    mentioned_operators(program, language).into_iter().all(|(op, collapses)| {
+        let operator = program.signature.op(op);
+        let Some(symbol) = automaton.alphabet().operator(op) else { return false };
+        let apply = |left, right| automaton.table(symbol).target([left, right]);
+        let is_argument = |state: &TreeState| automaton.sort(*state) == operator.arguments[0];
+        let states: Vec<TreeState> = automaton.states().filter(is_argument).collect();
+        let all = |holds: &dyn Fn(TreeState) -> bool| states.iter().all(|&state| holds(state));
+        let axioms = &operator.axioms;
+        let identity = axioms.identity.as_ref().filter(|_| collapses);
+        let identity = identity.map(|identity| automaton.run(identity, operator.result));
+        states.len() <= MAX_STATES
+            && identity.is_none_or(|e| all(&|x| apply(e, x) == x && apply(x, e) == x))
+            && (!axioms.comm || all(&|x| all(&|y| apply(x, y) == apply(y, x))))
+            && (!axioms.assoc
+                || all(&|x| all(&|y| all(&|z| apply(apply(x, y), z) == apply(x, apply(y, z))))))
+    })
+}
+
+/// The operators with axioms in a grammar, and whether an argument may be the identity.
+fn mentioned_operators(program: &Program, language: LanguageId) -> FxHashMap<OpId, bool> {
+    let mut operators = FxHashMap::default();
+    let (mut seen, mut pending) = (FxHashSet::from_iter([language]), vec![language]);
+    while let Some(language) = pending.pop() {
+        let productions = program.languages.get(&language).map(|it| &it.productions);
+        for Production { pattern, variables } in productions.into_iter().flatten() {
+            pending.extend(
+                variables.iter().filter_map(|it| it.language).filter(|&it| seen.insert(it)),
+            );
+            for term in pattern.subterms() {
+                let operator = term.op().and_then(|op| program.signature.get_op(op));
+                let Some(operator) = operator.filter(|it| !it.axioms.is_free()) else { continue };
+                let vanishes = |arg| {
+                    let identity = operator.axioms.identity.as_ref();
+                    identity.is_some_and(|it| {
+                        Theory::from(program).may_have_root(arg, variables, it.head())
+                    })
+                };
+                *operators.entry(operator.id).or_default() |= term.args().iter().any(vanishes);
+            }
+        }
+    }
+    operators
+}

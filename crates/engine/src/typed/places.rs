@@ -1,0 +1,288 @@
+//! Placing the holes of a context.
+//!
+//! One pass over the subject lists, for each hole, the places whose subterms fit its probe. With
+//! one hole and a language, the pass carries the states that the automaton may have at each place
+//! for the whole to be accepted, and does not go where there is none.
+
+use std::rc::Rc;
+
+use rewright_automata::tree::{Membership, TreeState};
+use rewright_terms::{Head, LanguageId, OpId, SortId};
+use smallvec::SmallVec;
+
+use crate::axioms::{Fit, Probe};
+use crate::heap::{Heap, Space};
+use crate::value::{Symbol, Value};
+use crate::{Halt, Machine};
+
+/// From a subject and the arguments of the probes, gives a record with a list of frames for each hole.
+pub(crate) struct Places {
+    pub sort: SortId,
+    pub holes: Vec<(SortId, Probe)>,
+    /// The language of a context with one hole, if the automaton decides it.
+    pub language: Option<LanguageId>,
+    /// Each hole lies to the right of the one before.
+    pub is_ordered: bool,
+}
+
+/// A place in a subject, as a record in the heap. Places are numbered in preorder.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame {
+    pub term: Value,
+    /// `Value::NONE` at the root.
+    pub parent: Value,
+    /// Which child of the parent this is.
+    pub index: usize,
+    pub start: usize,
+    /// The number of the first place that is not below this one.
+    end: usize,
+    /// A list of the equal commutative arguments that the way here passes over, as ranges of places.
+    /// Each must hold an earlier hole, or else it gives the same context.
+    twins: Value,
+}
+
+/// A place that the pass has visited.
+struct Spot {
+    term: Value,
+    parent: Option<u32>,
+    index: u32,
+    end: u32,
+    twin: Option<u32>,
+    frame: Value,
+}
+
+/// A place that the pass has yet to visit.
+struct Visit {
+    term: Value,
+    sort: SortId,
+    parent: Option<u32>,
+    index: usize,
+    is_twin: bool,
+    accepted: States,
+}
+
+type States = SmallVec<[TreeState; 4]>;
+
+impl Frame {
+    /// Where the term is in the record.
+    pub const TERM_OFFSET: u32 = 1;
+
+    pub fn read(heap: &Heap, frame: Value) -> Frame {
+        let &[term, parent, index, start, end, twins] = heap.fields(frame) else {
+            unreachable!("a frame has six fields")
+        };
+        Frame { term, parent, index: index.index(), start: start.index(), end: end.index(), twins }
+    }
+}
+
+impl Machine {
+    pub(crate) fn places(&mut self, places: &Places) -> Result<Value, Halt> {
+        let (mut spots, mut candidates) = self.survey(places)?;
+        for hole in (1..candidates.len()).rev().filter(|_| places.is_ordered) {
+            let limit = candidates[hole].last().copied().unwrap_or(0);
+            candidates[hole - 1].retain(|&spot| spots[spot as usize].end <= limit);
+        }
+        let mut lists = Vec::new();
+        for list in candidates {
+            let frames = list.into_iter().map(|spot| self.frame(&mut spots, spot));
+            let frames = frames.collect::<Result<Vec<_>, _>>()?;
+            lists.push(self.record(&frames)?);
+        }
+        self.record(&lists)
+    }
+
+    fn survey(&mut self, places: &Places) -> Result<(Vec<Spot>, Vec<Vec<u32>>), Halt> {
+        let automaton =
+            places.language.and_then(|language| Some((self.automaton(language)?, language)));
+        let (mut accepted, mut hole_state) = (States::new(), None);
+        if let Some((automaton, language)) = &automaton {
+            accepted
+                .extend(automaton.states().filter(|&state| automaton.contains(state, *language)));
+            let hole = automaton.alphabet().get(&Head::Op(OpId::hole(0, places.holes[0].0)));
+            hole_state = hole.map(|hole| automaton.table(hole).target([]));
+        }
+        let automaton = automaton.map(|(automaton, _)| automaton);
+        let (term, sort) = (self.arguments[0], places.sort);
+        let mut pending =
+            vec![Visit { term, sort, parent: None, index: 0, is_twin: false, accepted }];
+        let (mut spots, mut candidates) =
+            (Vec::<Spot>::new(), vec![Vec::new(); places.holes.len()]);
+        while let Some(visit) = pending.pop() {
+            let number = spots.len() as u32;
+            let is_allowed =
+                automaton.is_none() || hole_state.is_some_and(|it| visit.accepted.contains(&it));
+            for ((sort, probe), list) in places.holes.iter().zip(&mut candidates) {
+                if is_allowed && *sort == visit.sort && self.fit(probe, visit.term) == Fit::Yes {
+                    list.push(number);
+                }
+            }
+            let is_sibling = |&spot: &u32| spots[spot as usize].parent == visit.parent;
+            let above = |&spot: &u32| spots[spot as usize].parent;
+            let twin = visit
+                .is_twin
+                .then(|| std::iter::successors(Some(number - 1), above).find(is_sibling));
+            let (term, parent, index) = (visit.term, visit.parent, visit.index as u32);
+            spots.push(Spot {
+                term,
+                parent,
+                index,
+                end: number + 1,
+                twin: twin.flatten(),
+                frame: Value::NONE,
+            });
+            let before = pending.len();
+            self.push_children(
+                &visit,
+                number,
+                places.holes.len(),
+                automaton.as_ref(),
+                &mut pending,
+            )?;
+            pending[before..].reverse();
+            if spots.len() * size_of::<Spot>() > self.meter.limits.max_memory / 2 {
+                return Err(Halt::Memory);
+            }
+        }
+        for number in (0..spots.len()).rev() {
+            if let Spot { parent: Some(parent), end, .. } = spots[number] {
+                spots[parent as usize].end = spots[parent as usize].end.max(end);
+            }
+        }
+        self.axioms.charge(spots.len());
+        Ok((spots, candidates))
+    }
+
+    fn push_children(
+        &mut self,
+        visit: &Visit,
+        number: u32,
+        holes: usize,
+        automaton: Option<&Rc<Membership>>,
+        pending: &mut Vec<Visit>,
+    ) -> Result<(), Halt> {
+        let symbol = self.symbol_of(visit.term);
+        let (mut previous, mut repeats) = (Value::NONE, 0);
+        for index in 0..self.child_count(visit.term) {
+            let term = self.child(visit.term, index);
+            let is_twin =
+                index > 0 && self.axioms.of(symbol).comm && self.compare(previous, term).is_eq();
+            (previous, repeats) = (term, if is_twin { repeats + 1 } else { 0 });
+            if repeats >= holes {
+                continue;
+            }
+            let sort = self.symbols.operator(symbol).argument_sort(index);
+            let accepted = automaton.map(|it| self.accepted_below(it, visit, index)).transpose()?;
+            if accepted.as_ref().is_none_or(|accepted| !accepted.is_empty()) {
+                let accepted = accepted.unwrap_or_default();
+                pending.push(Visit { term, sort, parent: Some(number), index, is_twin, accepted });
+            }
+        }
+        Ok(())
+    }
+
+    /// The states that one child may have, beside its siblings, for its parent to be accepted.
+    fn accepted_below(
+        &mut self,
+        automaton: &Membership,
+        parent: &Visit,
+        index: usize,
+    ) -> Result<States, Halt> {
+        let symbol = self.classify(automaton, parent.term, parent.sort);
+        let (table, sorts) = (automaton.table(symbol), &automaton.alphabet()[symbol].arguments);
+        let Some(&sort) = sorts.get(index).or(sorts.last()) else { return Ok(States::new()) };
+        let states = automaton.states().filter(|&state| automaton.sort(state) == sort);
+        let laws = self.axioms.of(self.symbol_of(parent.term));
+        if laws.assoc {
+            let [before, after] = self.around(parent.term, index)?.map(|side| {
+                (!self.is_empty(laws.empty, side)).then(|| self.state(automaton, side, sort))
+            });
+            let whole = |state| {
+                let state = before.map_or(state, |before| table.target([before, state]));
+                after.map_or(state, |after| table.target([state, after]))
+            };
+            return Ok(states.filter(|&state| parent.accepted.contains(&whole(state))).collect());
+        }
+        let sibling = |(at, &sort)| self.state(automaton, self.child(parent.term, at), sort);
+        let mut children: States = sorts.iter().enumerate().map(sibling).collect();
+        let is_accepted = |&state: &TreeState| {
+            children[index] = state;
+            parent.accepted.contains(&table.target(children.iter().copied()))
+        };
+        Ok(states.filter(is_accepted).collect())
+    }
+
+    /// The frame of a spot. Those of the spots above it come first, as nodes point downwards.
+    fn frame(&mut self, spots: &mut [Spot], spot: u32) -> Result<Value, Halt> {
+        let way = std::iter::successors(Some(spot), |&spot| spots[spot as usize].parent);
+        let missing: Vec<u32> =
+            way.take_while(|&spot| spots[spot as usize].frame == Value::NONE).collect();
+        let number = |number: u32| Value::from_index(number as usize);
+        for &start in missing.iter().rev() {
+            let Spot { term, parent, index, end, twin, .. } = spots[start as usize];
+            let mut twins = Value::NONE;
+            let parent = parent.map_or(Value::NONE, |parent| {
+                twins = Frame::read(&self.heap, spots[parent as usize].frame).twins;
+                spots[parent as usize].frame
+            });
+            if let Some(twin) = twin {
+                twins = self.record(&[number(twin), number(start), twins])?;
+            }
+            let fields = [term, parent, number(index), number(start), number(end), twins];
+            spots[start as usize].frame = self.record(&fields)?;
+        }
+        Ok(spots[spot as usize].frame)
+    }
+
+    /// From the lists of frames and the last choice in each, or `Value::NONE`, gives the next
+    /// choices whose holes lie apart, and then their frames.
+    pub(crate) fn place(&mut self, is_ordered: bool) -> bool {
+        let lists = self.heap.fields(self.arguments[0]);
+        let list = |hole: usize| self.heap.fields(lists[hole]);
+        let frame = |hole: usize, choice: usize| Frame::read(&self.heap, list(hole)[choice]);
+        let mut choices: SmallVec<[usize; 4]> = smallvec::smallvec![0];
+        if self.arguments[1] != Value::NONE {
+            choices = self.arguments[1..].iter().map(|choice| choice.index()).collect();
+            choices[lists.len() - 1] += 1;
+        }
+        while let Some((&choice, earlier)) = choices.split_last() {
+            self.axioms.charge(1);
+            let hole = earlier.len();
+            let earlier = earlier.iter().enumerate().map(|(hole, &choice)| frame(hole, choice));
+            if choice < list(hole).len() && self.lies_apart(frame(hole, choice), earlier) {
+                if hole + 1 == lists.len() {
+                    break;
+                }
+                let end = if is_ordered { frame(hole, choice).end } else { 0 };
+                choices.push(
+                    list(hole + 1).partition_point(|&it| Frame::read(&self.heap, it).start < end),
+                );
+                continue;
+            }
+            if choice >= list(hole).len() {
+                choices.pop();
+            }
+            choices.last_mut().into_iter().for_each(|choice| *choice += 1);
+        }
+        let frames = choices.iter().enumerate().map(|(hole, &choice)| list(hole)[choice]);
+        let results: SmallVec<[Value; 8]> =
+            choices.iter().map(|&it| Value::from_index(it)).chain(frames).collect();
+        self.set_arguments(&results);
+        !results.is_empty()
+    }
+
+    fn lies_apart(&self, frame: Frame, earlier: impl Iterator<Item = Frame> + Clone) -> bool {
+        let read = |twins: Value| (twins != Value::NONE).then(|| self.heap.fields(twins));
+        let mut twins = std::iter::successors(read(frame.twins), |twin| read(twin[2]));
+        let holds_a_hole = |twin: &[Value]| {
+            earlier.clone().any(|other| (twin[0].index()..twin[1].index()).contains(&other.start))
+        };
+        earlier.clone().all(|other| other.end <= frame.start || frame.end <= other.start)
+            && twins.all(holds_a_hole)
+    }
+
+    /// A node of the runtime's own, which is no term.
+    #[inline]
+    pub(crate) fn record(&mut self, fields: &[Value]) -> Result<Value, Halt> {
+        self.heap.node(Space::Moving, Symbol::RECORD, fields)
+    }
+}

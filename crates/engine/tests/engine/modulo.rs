@@ -1,0 +1,176 @@
+//! Axioms, typed variables, contexts and strategies, against the reference interpreter. The two
+//! take matches in the same order, so the programs need not be confluent.
+
+use std::sync::Arc;
+
+use rewright_engine::{Machine, Options};
+use rewright_terms::{Budget, Limits, Strategy, Term, reference};
+use rewright_testkit::{Modulo, Rng, Spec, for_seeds, theories};
+
+/// Tells whether the reference interpreter came to an end.
+fn agrees(
+    spec: &Spec,
+    machine: &mut Machine,
+    term: &Term,
+    strategy: &Strategy,
+    budget: u64,
+) -> bool {
+    let expected = reference::results(&spec.program, strategy, term, &mut Budget::new(budget));
+    let Ok(expected) = expected else { return false };
+    machine.set_limits(Limits { max_steps: Some(budget), ..Limits::default() });
+    let context = || format!("{} by {strategy:?} in\n{}", spec.show(term), listing(spec));
+    machine.start(term, strategy).unwrap_or_else(|stop| panic!("{stop:?} on {}", context()));
+    let mut found = Vec::new();
+    while let Some(value) =
+        machine.next_result().unwrap_or_else(|stop| panic!("{stop:?} on {}", context()))
+    {
+        found.push(machine.to_term(value, usize::MAX).unwrap());
+    }
+    let show = |terms: &[Term]| Vec::from_iter(terms.iter().map(|term| spec.show(term)));
+    assert!(
+        found == expected,
+        "{:?}\nis not\n{:?}\non {}",
+        show(&found),
+        show(&expected),
+        context()
+    );
+    true
+}
+
+fn listing(spec: &Spec) -> String {
+    let equations = spec.program.equations().map(|(_, equation)| ("eq", equation));
+    let rules =
+        spec.program.rules.iter().flat_map(|(name, rules)| rules.iter().map(|it| (&**name, it)));
+    let line = |(name, rule): (&str, &Arc<rewright_terms::Rule>)| {
+        let conditions =
+            rule.conditions.iter().flat_map(|it| it.pattern().into_iter().chain(it.terms()));
+        let conditions = Vec::from_iter(conditions.map(|term| spec.show(term)));
+        format!("{name}: {} -> {} {conditions:?}\n", spec.show(&rule.left), spec.show(&rule.right))
+    };
+    equations.chain(rules).map(line).collect()
+}
+
+fn machine(spec: &Spec, options: &Options) -> Machine {
+    Machine::new(Arc::new(spec.program.clone()), Limits::default(), options.clone()).unwrap()
+}
+
+fn random_options(rng: &mut Rng) -> Options {
+    Options {
+        collects_always: rng.bool(),
+        ignores_determinism: rng.u8(..4) == 0,
+        backend: rewright_jit::backend().filter(|_| rng.u8(..10) == 0),
+        compiles_at_once: true,
+    }
+}
+
+#[test]
+fn equations_give_the_normal_forms_of_the_reference() {
+    let mut ended = 0;
+    for_seeds(80, |rng| {
+        let (options, is_typed) = (random_options(rng), rng.bool());
+        let mut random = Modulo::new(rng, is_typed);
+        random.add_equations();
+        let mut machine = machine(&random.spec, &options);
+        let lefts = Vec::from_iter(random.program().equations().map(|(_, it)| it.left.clone()));
+        for left in lefts {
+            for term in [random.instance(&left), random.query(2)] {
+                ended +=
+                    usize::from(agrees(&random.spec, &mut machine, &term, &Strategy::Id, 1500));
+            }
+        }
+    });
+    assert!(ended > 150, "only {ended} terms had normal forms");
+}
+
+#[test]
+fn rules_give_the_matches_of_the_reference() {
+    for_seeds(150, |rng| {
+        let (options, is_typed) = (random_options(rng), rng.bool());
+        let mut random = Modulo::new(rng, is_typed);
+        let left = random.pattern(2);
+        let terms = [random.instance(&left), random.instance(&left), random.ground(3)];
+        // The result shows the value of every variable.
+        let value =
+            |var: rewright_terms::VarId| match random.spec.variables[var.index()].holes.len() {
+                0 => Term::var(var),
+                holes => Term::new(
+                    rewright_terms::Head::Context(var),
+                    ["f(a)", "f(b)"][..holes].iter().map(|it| random.spec.term(it)),
+                ),
+            };
+        let pair = |all, value| Term::app(random.spec.op("g"), [all, value]);
+        let right = left.variables().map(value).fold(random.spec.term("f(c)"), pair);
+        let rule = rewright_terms::Rule {
+            left,
+            right,
+            variables: random.spec.variables.clone(),
+            ..random.spec.rule("a -> a")
+        };
+        random.spec.program.rules.insert("r".into(), vec![Arc::new(rule)]);
+        let mut machine = machine(&random.spec, &options);
+        for term in terms {
+            agrees(&random.spec, &mut machine, &term, &Strategy::Rule("r".into()), 5000);
+        }
+    });
+}
+
+#[test]
+fn strategies_give_the_results_of_the_reference() {
+    let mut ended = 0;
+    for_seeds(60, |rng| {
+        let (options, is_typed, has_equations) =
+            (random_options(rng), rng.u8(..4) == 0, rng.u8(..4) == 0);
+        let mut random = Modulo::new(rng, is_typed);
+        random.add_rules();
+        if has_equations {
+            random.add_equations();
+        }
+        let mut machine = machine(&random.spec, &options);
+        for index in 0..6 {
+            let left = random.program().rules[index % 3][0].left.clone();
+            let (term, strategy) = (random.instance(&left), random.strategy(1 + index as u32 / 2));
+            ended += usize::from(agrees(&random.spec, &mut machine, &term, &strategy, 2000));
+        }
+    });
+    assert!(ended > 120, "only {ended} strategies ended");
+}
+
+/// Terms with this many arguments are trees.
+const WIDE: i32 = 150;
+
+#[test]
+fn wide_terms_behave_as_narrow_ones() {
+    let spec = theories().closed("T", "n(Int)").vars("i j", "Int");
+    let spec = spec
+        .eq("ac(x,x,x) -> x")
+        .eq("f(ac(x,y)) -> ac(f(x),f(y))")
+        .eq("f(n(i)) -> n(/(i,2))")
+        .eq("g(n(i),ac(n(i),x)) -> x")
+        .eq("g(x,ac(x,y)) -> y")
+        .eq("f(catu(n(i),n(j),x)) -> catu(f(catu(n(j),x)),n(i))")
+        .eq("f(pair(x,x)) -> a")
+        .eq("acu(pair(n(i),x),pair(n(i),y)) -> pair(n(i),cat(x,y))");
+    let mut machine = machine(&spec, &Options::default());
+    for_seeds(3, |rng| {
+        let mut numbers =
+            |most| Vec::from_iter((0..WIDE).map(|_| format!("n({})", rng.i32(0..most))));
+        let (few, many, list) =
+            (numbers(WIDE / 2).join(","), numbers(4 * WIDE), numbers(9).join(","));
+        let (some, all) = (many[..5].join(","), many.join(","));
+        let entries =
+            Vec::from_iter(many[..40].iter().map(|key| format!("pair({key},a)"))).join(",");
+        for text in [
+            format!("f(ac({few}))"),
+            format!("g({},ac({all}))", many[7]),
+            format!("g(ac({some}),ac({all}))"),
+            format!("f(catu({list}))"),
+            format!("f(pair(ac({all}),ac(w(a),g({0},ac({0},{all})))))", many[0]),
+            format!("f(pair(ac({all}),g(a,ac(a,{all}))))"),
+            format!("comm(cat({list},a),cat({list},b))"),
+            format!("ac(w(ac({all},b)),w(ac({all},a)),w(ac({all},b)))"),
+            format!("acu(w(unit(nil,acu({entries}))),f(acu({entries})))"),
+        ] {
+            assert!(agrees(&spec, &mut machine, &spec.term(&text), &Strategy::Id, u64::MAX));
+        }
+    });
+}
