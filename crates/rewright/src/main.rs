@@ -6,6 +6,7 @@ mod explain;
 mod files;
 mod fmt;
 mod input;
+mod lsp;
 mod outcome;
 mod progress;
 mod report;
@@ -21,6 +22,7 @@ enum Command {
     Check(check::Check),
     Fmt(fmt::Fmt),
     Explain(explain::Explain),
+    Lsp(lsp::Lsp),
     Completions(completions::Completions),
 }
 
@@ -38,6 +40,7 @@ fn main() -> ExitCode {
         Command::Check(command) => command.run(),
         Command::Fmt(command) => command.run(),
         Command::Explain(command) => command.run(),
+        Command::Lsp(command) => command.run(),
         Command::Completions(command) => command.run(),
     })
 }

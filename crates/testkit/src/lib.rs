@@ -1,6 +1,8 @@
 //! Small and random programs for the tests of the other crates.
 
 mod language;
+#[cfg(feature = "lsp")]
+pub mod lsp;
 mod modulo;
 mod random;
 mod spec;

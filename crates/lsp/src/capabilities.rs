@@ -1,0 +1,107 @@
+//! What the client and the server can do, and the user's settings.
+
+use rewright_ide::editor::COMMANDS;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp_server::ls_types::{ClientCapabilities, ServerCapabilities};
+
+use crate::handlers::tokens;
+use crate::lines::Encoding;
+
+/// What the client has said that it can do.
+pub(crate) struct Abilities {
+    pub(crate) encoding: Encoding,
+    pub(crate) markdown: bool,
+    pub(crate) snippets: bool,
+    pub(crate) nest_symbols: bool,
+    pub(crate) version_edits: bool,
+    pub(crate) watch_files: bool,
+    pub(crate) refresh_lenses: bool,
+    pub(crate) refresh_hints: bool,
+    pub(crate) refresh_tokens: bool,
+    pub(crate) show_progress: bool,
+    pub(crate) show_documents: bool,
+    /// It presents the results of commands itself.
+    pub(crate) show_reports: bool,
+    pub(crate) show_status: bool,
+}
+
+impl Abilities {
+    pub(crate) fn of(capabilities: &ClientCapabilities) -> Abilities {
+        let offers = capabilities.general.as_ref().and_then(|it| it.position_encodings.as_deref());
+        let all = json!(capabilities);
+        let has = |path: &str| all.pointer(path) == Some(&Value::Bool(true));
+        let lists = |path: &str, entry: &str| {
+            all.pointer(path).and_then(Value::as_array).is_some_and(|it| it.contains(&entry.into()))
+        };
+        Abilities {
+            encoding: Encoding::negotiate(offers.unwrap_or_default()),
+            markdown: lists("/textDocument/hover/contentFormat", "markdown"),
+            snippets: has("/textDocument/completion/completionItem/snippetSupport"),
+            nest_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+            version_edits: has("/workspace/workspaceEdit/documentChanges"),
+            watch_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
+            refresh_lenses: has("/workspace/codeLens/refreshSupport"),
+            refresh_hints: has("/workspace/inlayHint/refreshSupport"),
+            refresh_tokens: has("/workspace/semanticTokens/refreshSupport"),
+            show_progress: has("/window/workDoneProgress"),
+            show_documents: has("/window/showDocument/support"),
+            show_reports: has("/experimental/rewright/reports"),
+            show_status: has("/experimental/rewright/status"),
+        }
+    }
+}
+
+pub(crate) fn of_server(encoding: Encoding) -> ServerCapabilities {
+    let commands: Vec<&str> = COMMANDS.iter().map(|command| command.id).collect();
+    let capabilities = json!({
+        "positionEncoding": encoding.kind(),
+        "textDocumentSync": { "openClose": true, "change": 2, "save": true },
+        "callHierarchyProvider": true,
+        "codeActionProvider": { "codeActionKinds": ["quickfix", "refactor.rewrite"] },
+        "codeLensProvider": {},
+        "completionProvider": { "triggerCharacters": ["[", "\""] },
+        "definitionProvider": true,
+        "documentFormattingProvider": true,
+        "documentHighlightProvider": true,
+        "documentSymbolProvider": true,
+        "executeCommandProvider": { "commands": commands, "workDoneProgress": true },
+        "foldingRangeProvider": true,
+        "hoverProvider": true,
+        "inlayHintProvider": true,
+        "referencesProvider": true,
+        "renameProvider": { "prepareProvider": true },
+        "selectionRangeProvider": true,
+        "semanticTokensProvider": {
+            "legend": { "tokenTypes": tokens::TYPES, "tokenModifiers": tokens::MODIFIERS },
+            "full": true,
+            "range": true,
+        },
+        "signatureHelpProvider": { "triggerCharacters": ["(", ","], "retriggerCharacters": [" "] },
+        "workspaceSymbolProvider": true,
+        "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
+    });
+    serde_json::from_value(capabilities).expect("these are capabilities")
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub(crate) struct Settings {
+    pub(crate) check_workspace: bool,
+    pub(crate) lenses: bool,
+    pub(crate) inlay_hints: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings { check_workspace: false, lenses: true, inlay_hints: true }
+    }
+}
+
+impl Settings {
+    /// Some clients put them under the server's name, and some do not.
+    pub(crate) fn read(value: &Value) -> Option<Result<Settings, serde_json::Error>> {
+        let own = value.get("rewright").unwrap_or(value);
+        own.is_object().then(|| Settings::deserialize(own))
+    }
+}

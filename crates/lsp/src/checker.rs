@@ -1,0 +1,217 @@
+//! The thread that publishes diagnostics: the quick ones of every file, and then the slow ones.
+
+use std::collections::{BTreeMap, HashSet};
+use std::sync::mpsc::{Sender, channel};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rewright_db::{File, TextRange, TextSize, config_file};
+use rewright_ide::editor::related_files;
+use rewright_ide::{Diagnostic, Stage, diagnostics};
+use serde_json::json;
+use tower_lsp_server::ls_types::request::{
+    CodeLensRefresh, InlayHintRefreshRequest, SemanticTokensRefresh,
+};
+use tower_lsp_server::ls_types::{self as lsp, MessageType, PublishDiagnosticsParams, Uri};
+
+use crate::handlers::diagnostics::to_protocol;
+use crate::peer::Peer;
+use crate::snapshot::{Interruption, Snapshot};
+
+pub(crate) struct Checker {
+    snapshots: Sender<Snapshot>,
+    status: Arc<Status>,
+}
+
+impl Checker {
+    pub(crate) fn start(peer: Arc<Peer>) -> Checker {
+        let (snapshots, received) = channel::<Snapshot>();
+        let status = Arc::new(Status { peer, pending: Mutex::new(0) });
+        let checker = Checker { snapshots, status: status.clone() };
+        crate::spawn("checker", move || {
+            let mut publisher = Publisher::default();
+            for snapshot in received {
+                // A query that another thread was running fails when that thread is cancelled.
+                while snapshot
+                    .run(|it| publisher.check(it))
+                    .is_err_and(|it| matches!(it, Interruption::Cancelled))
+                    && snapshot.run(|_| ()).is_ok()
+                {}
+                status.count(-1, &snapshot);
+            }
+        });
+        checker
+    }
+
+    pub(crate) fn check(&self, snapshot: Snapshot) {
+        self.status.count(1, &snapshot);
+        let _ = self.snapshots.send(snapshot);
+    }
+}
+
+struct Status {
+    peer: Arc<Peer>,
+    /// The snapshots that the checker has not done with.
+    pending: Mutex<i32>,
+}
+
+impl Status {
+    fn count(&self, change: i32, snapshot: &Snapshot) {
+        let mut pending = self.pending.lock().unwrap_or_else(PoisonError::into_inner);
+        let was_busy = *pending > 0;
+        *pending += change;
+        if self.peer.can.show_status && was_busy != (*pending > 0) {
+            let files = snapshot.state.listing.len().max(snapshot.state.documents.len());
+            self.peer.notify("rewright/status", json!({ "busy": !was_busy, "files": files }));
+        }
+    }
+}
+
+#[derive(Default)]
+struct Publisher {
+    shown: BTreeMap<Uri, Shown>,
+    /// The count of upheavals when clients were last told to ask again for what they show.
+    refreshed: u64,
+    /// The last message about a panic, which the user need not read after each key.
+    complaint: String,
+}
+
+#[derive(Default)]
+struct Shown {
+    version: Option<i32>,
+    diagnostics: Vec<lsp::Diagnostic>,
+    /// The slow diagnostics, and the text that they were found in.
+    slow: Vec<(TextRange, lsp::Diagnostic)>,
+    text: Arc<str>,
+}
+
+impl Publisher {
+    fn check(&mut self, snapshot: &Snapshot) {
+        let db = &snapshot.db;
+        let open = snapshot.open_files();
+        open.iter().for_each(|&file| self.publish(snapshot, file, Stage::Quick));
+
+        let mut others = snapshot.all_files();
+        if !snapshot.state.settings.check_workspace {
+            others = related_files(db, &open, &others);
+        }
+        let configs: HashSet<File> =
+            others.iter().filter_map(|&file| config_file(db, file.path(db))).collect();
+        others.retain(|file| !open.contains(file) && file.contents(db).is_ok());
+        others.extend(configs);
+        let current: HashSet<Uri> =
+            open.iter().chain(&others).filter_map(|&it| Some(snapshot.identify(it)?.0)).collect();
+        for (uri, shown) in self.shown.extract_if(.., |uri, _| !current.contains(uri)) {
+            if !shown.diagnostics.is_empty() {
+                send(&snapshot.peer, uri, Vec::new(), None);
+            }
+        }
+        self.refresh(snapshot, open.len());
+
+        others.iter().for_each(|&file| self.publish(snapshot, file, Stage::Quick));
+        open.iter().chain(&others).for_each(|&file| self.publish(snapshot, file, Stage::Slow));
+    }
+
+    /// A client asks again by itself about the file that is edited, but about no other.
+    fn refresh(&mut self, Snapshot { peer, state, .. }: &Snapshot, open_files: usize) {
+        if std::mem::replace(&mut self.refreshed, state.upheavals) == state.upheavals
+            && open_files < 2
+        {
+            return;
+        }
+        if peer.can.refresh_tokens {
+            peer.ask::<SemanticTokensRefresh>(());
+        }
+        if peer.can.refresh_hints {
+            peer.ask::<InlayHintRefreshRequest>(());
+        }
+        if peer.can.refresh_lenses {
+            peer.ask::<CodeLensRefresh>(());
+        }
+    }
+
+    fn publish(&mut self, snapshot: &Snapshot, file: File, stage: Stage) {
+        let Some((uri, version)) = snapshot.identify(file) else { return };
+        let quick = self.find(snapshot, file, Stage::Quick);
+        let text = file.contents(&snapshot.db).clone().unwrap_or_default();
+        let slow = (stage == Stage::Slow).then(|| self.find(snapshot, file, stage));
+        let shown = self.shown.entry(uri.clone()).or_default();
+        if let Some(slow) = slow {
+            shown.slow = slow.iter().map(|it| (it.range, to_protocol(snapshot, it))).collect();
+            shown.text = text.clone();
+        }
+        let mut list: Vec<lsp::Diagnostic> =
+            quick.iter().map(|it| to_protocol(snapshot, it)).collect();
+        // Slow diagnostics stay until they are found again, so that they do not flicker.
+        let moved = Move::between(&shown.text, &text);
+        list.extend(shown.slow.iter().filter_map(|(range, diagnostic)| {
+            let range = snapshot.lines(file).range(moved.apply(*range)?);
+            Some(lsp::Diagnostic { range, ..diagnostic.clone() })
+        }));
+        if (version, &list) != (shown.version, &shown.diagnostics) {
+            send(&snapshot.peer, uri, list.clone(), version);
+            (shown.version, shown.diagnostics) = (version, list);
+        }
+    }
+
+    /// A panic over one file leaves the others their diagnostics.
+    fn find(&mut self, snapshot: &Snapshot, file: File, stage: Stage) -> Vec<Diagnostic> {
+        match snapshot.run(|snapshot| diagnostics(&snapshot.db, file, stage)) {
+            Ok(found) => found,
+            Err(Interruption::Cancelled) => {
+                std::panic::resume_unwind(Box::new(salsa::Cancelled::PendingWrite))
+            }
+            Err(Interruption::Panic(message)) => {
+                if self.complaint != message {
+                    snapshot.peer.show(MessageType::ERROR, &message);
+                    self.complaint = message;
+                }
+                Vec::new()
+            }
+        }
+    }
+}
+
+fn send(peer: &Peer, uri: Uri, diagnostics: Vec<lsp::Diagnostic>, version: Option<i32>) {
+    peer.notify(
+        "textDocument/publishDiagnostics",
+        PublishDiagnosticsParams { uri, diagnostics, version },
+    );
+}
+
+/// The one replacement that turns an old text into a new one.
+struct Move {
+    replaced: TextRange,
+    new_end: TextSize,
+}
+
+impl Move {
+    fn between(old: &str, new: &str) -> Move {
+        let same = |(a, b): &(u8, u8)| a == b;
+        let start = old.bytes().zip(new.bytes()).take_while(same).count();
+        let ends = old.bytes().skip(start).rev().zip(new.bytes().skip(start).rev());
+        let kept = ends.take_while(same).count();
+        let at = |offset: usize| TextSize::new(offset as u32);
+        Move {
+            replaced: TextRange::new(at(start), at(old.len() - kept)),
+            new_end: at(new.len() - kept),
+        }
+    }
+
+    /// Where a range is now, unless its text has changed.
+    fn apply(&self, range: TextRange) -> Option<TextRange> {
+        if range.end() <= self.replaced.start() {
+            return Some(range);
+        }
+        let distance = range.start().checked_sub(self.replaced.end())?;
+        Some(TextRange::at(self.new_end + distance, range.len()))
+    }
+}
+
+#[test]
+fn a_range_moves_with_its_text() {
+    let moved = Move::between("aa bb cc", "aa bxxb cc");
+    let apply = |start: u32, end: u32| {
+        moved.apply(TextRange::new(start.into(), end.into())).map(std::ops::Range::<usize>::from)
+    };
+    assert_eq!([apply(0, 2), apply(3, 5), apply(6, 8)], [Some(0..2), None, Some(8..10)]);
+}

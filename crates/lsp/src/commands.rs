@@ -1,0 +1,176 @@
+//! `workspace/executeCommand`: runs a task on a thread of its own, with progress, until it ends or
+//! is cancelled, and presents its report to clients that do not.
+
+use std::collections::HashMap;
+use std::io;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use rewright_ide::editor::{COMMANDS, Command};
+use rewright_ide::{Report, Task};
+use rewright_terms::Cancel;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tempfile::TempDir;
+use tokio::sync::oneshot;
+use tower_lsp_server::jsonrpc::{Error, Result};
+use tower_lsp_server::ls_types::request::ShowDocument;
+use tower_lsp_server::ls_types::{
+    ExecuteCommandParams, Location, MessageType, ProgressToken, ShowDocumentParams, Uri,
+};
+
+use crate::handlers::refusal;
+use crate::peer::Peer;
+use crate::render::plain;
+use crate::server::{Session, internal_error};
+use crate::snapshot::{Interruption, Snapshot, guarded};
+
+/// A task that ends sooner shows no progress.
+const PROGRESS_DELAY: Duration = Duration::from_millis(300);
+
+#[derive(Default)]
+pub(crate) struct Commands {
+    /// The tasks that show progress.
+    running: Mutex<HashMap<ProgressToken, Cancel>>,
+    serial: AtomicU64,
+    /// Holds the results that are too long for a message, until the server ends.
+    results: Arc<Mutex<Option<TempDir>>>,
+}
+
+impl Commands {
+    pub(crate) fn cancel(&self, token: &ProgressToken) {
+        lock(&self.running).get(token).inspect(|cancel| cancel.cancel());
+    }
+}
+
+pub(crate) async fn execute(session: &Session, params: ExecuteCommandParams) -> Result<Value> {
+    let command = COMMANDS.iter().find(|command| command.id == params.command);
+    let command =
+        command.ok_or_else(|| Error::invalid_params(format!("no command {}", params.command)))?;
+    let location = params.arguments.first().and_then(|it| Location::deserialize(it).ok());
+    let location =
+        location.ok_or_else(|| Error::invalid_params("the argument must be a location"))?;
+    let task = session.read((command, location), prepare).await?;
+
+    let Session { peer, commands, .. } = session;
+    let serial = commands.serial.fetch_add(1, Ordering::Relaxed) + 1;
+    let mut run = Run { session, cancel: Cancel::default(), token: None };
+    let (sender, mut finished) = oneshot::channel();
+    let (cancel, results, shows_views) =
+        (run.cancel.clone(), commands.results.clone(), peer.can.show_reports);
+    crate::spawn("command", move || {
+        _ = sender.send(guarded(|| {
+            let mut report = task(&cancel);
+            let view = || report.view.as_ref().filter(|_| !shows_views).map(plain::view);
+            let whole = report.whole.take().or_else(view);
+            (report, whole.map(|text| save(&results, serial, &text)))
+        }));
+    });
+    let outcome = match tokio::time::timeout(PROGRESS_DELAY, &mut finished).await {
+        Ok(outcome) => outcome,
+        Err(_) => {
+            run.show_progress(params.work_done_progress_params.work_done_token, serial, command)
+                .await;
+            finished.await
+        }
+    };
+    let (report, whole) = match outcome {
+        Ok(Err(Interruption::Panic(message))) => return Err(internal_error(message)),
+        Ok(Ok(outcome)) if !run.cancel.is_cancelled() => outcome,
+        _ => return Err(Error::request_cancelled()),
+    };
+    let whole =
+        whole.transpose().map_err(|error| refusal(format!("cannot save the result: {error}")))?;
+    drop(run);
+    answer(session, report, whole).await
+}
+
+fn prepare(snapshot: &Snapshot, (command, location): &(&Command, Location)) -> Result<Task> {
+    (command.prepare)(&snapshot.db, snapshot.file_range(&location.uri, location.range)?)
+        .map_err(refusal)
+}
+
+fn save(folder: &Mutex<Option<TempDir>>, serial: u64, text: &str) -> io::Result<Uri> {
+    let path = match &mut *lock(folder) {
+        Some(folder) => folder,
+        none => none.insert(TempDir::with_prefix("rewright-")?),
+    }
+    .path()
+    .join(format!("result-{serial}.txt"));
+    std::fs::write(&path, text)?;
+    Uri::from_file_path(path).ok_or_else(|| io::Error::other("its path has no address"))
+}
+
+async fn answer(session: &Session, report: Report, whole: Option<Uri>) -> Result<Value> {
+    let mut answer = json!({ "summary": report.summary, "failed": report.failed });
+    if let Some(uri) = &whole {
+        answer["whole"] = json!(uri);
+    }
+    if !session.peer.can.show_reports {
+        present(&session.peer, &report, whole);
+    } else if let Some(view) = report.view {
+        answer["view"] = session.read(view, |snapshot, view| Ok(snapshot.view(view))).await?;
+    }
+    Ok(answer)
+}
+
+fn present(peer: &Peer, report: &Report, whole: Option<Uri>) {
+    let mut message = report.summary.clone();
+    match whole {
+        Some(uri) if peer.can.show_documents => {
+            let params =
+                ShowDocumentParams { uri, external: None, take_focus: Some(true), selection: None };
+            peer.ask::<ShowDocument>(params);
+        }
+        Some(uri) => message += &format!(" (all of it is in {})", uri.as_str()),
+        None => {}
+    }
+    peer.show(if report.failed { MessageType::WARNING } else { MessageType::INFO }, &message);
+}
+
+/// Stops its task and ends its progress when dropped, which a cancelled request is.
+struct Run<'a> {
+    session: &'a Session,
+    cancel: Cancel,
+    token: Option<ProgressToken>,
+}
+
+impl Run<'_> {
+    async fn show_progress(
+        &mut self,
+        given: Option<ProgressToken>,
+        serial: u64,
+        command: &Command,
+    ) {
+        let Session { peer, commands, .. } = self.session;
+        self.token = given;
+        if self.token.is_none() && peer.can.show_progress {
+            let token = ProgressToken::String(format!("rewright/{serial}"));
+            let created = peer.client.create_work_done_progress(token.clone());
+            let is_created = tokio::time::timeout(PROGRESS_DELAY * 10, created).await == Ok(Ok(()));
+            self.token = is_created.then_some(token);
+        }
+        if let Some(token) = &self.token {
+            lock(&commands.running).insert(token.clone(), self.cancel.clone());
+            let begin = json!({ "kind": "begin", "title": command.activity, "cancellable": true });
+            peer.notify("$/progress", json!({ "token": token, "value": begin }));
+        }
+    }
+}
+
+impl Drop for Run<'_> {
+    fn drop(&mut self) {
+        self.cancel.cancel();
+        if let Some(token) = &self.token {
+            lock(&self.session.commands.running).remove(token);
+            self.session
+                .peer
+                .notify("$/progress", json!({ "token": token, "value": { "kind": "end" } }));
+        }
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,65 @@
+//! Hovers, lenses, hints and views.
+
+use rewright_db::FileRange;
+use rewright_ide::editor;
+use serde_json::{Value, json};
+use tower_lsp_server::jsonrpc::Result;
+use tower_lsp_server::ls_types::*;
+
+use super::Answer;
+use crate::snapshot::Snapshot;
+
+pub(crate) fn hover(snapshot: &Snapshot, params: &HoverParams) -> Answer<Hover> {
+    let position = snapshot.position(&params.text_document_position_params)?;
+    Ok(editor::hover(&snapshot.db, position).map(|hover| Hover {
+        contents: HoverContents::Markup(snapshot.markup(position.file, &hover.sections)),
+        range: hover.range.map(|range| snapshot.lines(position.file).range(range)),
+    }))
+}
+
+pub(crate) fn lenses(snapshot: &Snapshot, params: &CodeLensParams) -> Answer<Vec<CodeLens>> {
+    let uri = &params.text_document.uri;
+    let file = snapshot.file(uri)?;
+    let lenses = snapshot.state.settings.lenses.then(|| editor::lenses(&snapshot.db, file));
+    let lenses = lenses.into_iter().flatten().map(|lens| {
+        let range = snapshot.lines(file).range(lens.range);
+        let arguments = Some(vec![json!({ "uri": uri, "range": range })]);
+        // Editors read `$(name)` in a title as an icon.
+        let title = one_line(&lens.title).replace("$(", "$\u{200b}(");
+        let command = Some(Command { title, command: lens.command.to_owned(), arguments });
+        CodeLens { range: Range::new(range.start, range.start), command, data: None }
+    });
+    Ok(Some(lenses.collect()))
+}
+
+pub(crate) fn inlay_hints(snapshot: &Snapshot, params: &InlayHintParams) -> Answer<Vec<InlayHint>> {
+    let FileRange { file, range } = snapshot.file_range(&params.text_document.uri, params.range)?;
+    let hints =
+        snapshot.state.settings.inlay_hints.then(|| editor::inlay_hints(&snapshot.db, file));
+    let hints = hints.into_iter().flatten().filter(|hint| range.contains_inclusive(hint.offset));
+    let hints = hints.map(|hint| InlayHint {
+        position: snapshot.lines(file).position(hint.offset),
+        padding_left: Some(!hint.label.starts_with(':')),
+        label: InlayHintLabel::String(one_line(&hint.label)),
+        tooltip: hint
+            .tooltip
+            .map(|doc| InlayHintTooltip::MarkupContent(snapshot.markup(file, &[doc]))),
+        kind: None,
+        text_edits: None,
+        padding_right: None,
+        data: None,
+    });
+    Ok(Some(hints.collect()))
+}
+
+pub(crate) fn views(
+    snapshot: &Snapshot,
+    params: &TextDocumentPositionParams,
+) -> Result<Vec<Value>> {
+    let views = editor::views(&snapshot.db, snapshot.position(params)?);
+    Ok(views.iter().map(|view| snapshot.view(view)).collect())
+}
+
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}

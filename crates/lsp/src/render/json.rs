@@ -1,0 +1,74 @@
+//! Views as data, for clients that lay them out themselves.
+
+use rewright_ide::{Block, Drawing, FileRange, Span, Step, Text, View};
+use serde_json::{Value, json};
+use tower_lsp_server::ls_types::Location;
+
+pub(crate) struct Json<'a> {
+    pub(crate) locate: &'a dyn Fn(FileRange) -> Option<Location>,
+}
+
+impl Json<'_> {
+    pub(crate) fn view(&self, view: &View) -> Value {
+        json!({
+            "title": view.title,
+            "blocks": each(&view.doc.blocks, |block| self.block(block)),
+            "text": super::plain::doc(&view.doc),
+            "drawings": each(&view.drawings, |drawing| self.drawing(drawing)),
+            "steps": each(&view.steps, |step| self.step(step)),
+        })
+    }
+
+    fn block(&self, block: &Block) -> Value {
+        let texts = |texts: &[Text]| each(texts, |text| self.text(text));
+        match block {
+            Block::Heading(text) => json!({ "kind": "heading", "spans": self.text(text) }),
+            Block::Paragraph(text) => json!({ "kind": "paragraph", "spans": self.text(text) }),
+            Block::Source(text) | Block::Verbatim(text) => json!({ "kind": "code", "text": text }),
+            Block::List(items) => json!({ "kind": "list", "items": texts(items) }),
+            Block::Table { header, rows } => {
+                let rows = each(rows, |row| texts(row));
+                json!({ "kind": "table", "header": texts(header), "rows": rows })
+            }
+        }
+    }
+
+    fn text(&self, text: &Text) -> Value {
+        each(&text.spans, |span| match span {
+            Span::Plain(text) => json!({ "text": text }),
+            Span::Code(text) => json!({ "text": text, "code": true }),
+            Span::Link(text, target) => match (self.locate)(*target) {
+                Some(location) => json!({ "text": text, "location": location }),
+                None => json!({ "text": text }),
+            },
+        })
+    }
+
+    fn drawing(&self, drawing: &Drawing) -> Value {
+        let links = drawing.links.iter().filter_map(|(key, target)| {
+            Some(json!({ "key": key, "location": (self.locate)(*target)? }))
+        });
+        json!({ "svg": drawing.svg, "text": drawing.text, "links": links.collect::<Value>() })
+    }
+
+    fn step(&self, step: &Step) -> Value {
+        let term = &step.term;
+        let redex = step.redex.clone().filter(|redex| term.get(redex.clone()).is_some());
+        let redex = redex.unwrap_or(term.len()..term.len());
+        let mut value = json!({
+            "before": term[..redex.start],
+            "after": term[redex.end..],
+            "redex": term[redex],
+            "caption": self.text(&step.caption),
+            "marks": step.marks,
+        });
+        if let Some(drawing) = step.drawing {
+            value["drawing"] = drawing.into();
+        }
+        value
+    }
+}
+
+fn each<T>(items: &[T], render: impl Fn(&T) -> Value) -> Value {
+    items.iter().map(render).collect()
+}
