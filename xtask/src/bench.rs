@@ -5,6 +5,7 @@ mod comparison;
 mod maude;
 mod rec;
 mod repeat;
+mod workspace;
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -50,6 +51,8 @@ enum Suite {
     Queens,
     /// A deterministic `repeat`, with and without the determinism analysis
     Repeat,
+    /// A cold check of 200 generated files, and 10,000 edits to them
+    Workspace,
 }
 
 impl Suite {
@@ -61,6 +64,7 @@ impl Suite {
             Suite::StoreScaling => ac::store_scaling(bench, product),
             Suite::Queens => ac::queens(bench, product),
             Suite::Repeat => repeat::run(bench, product),
+            Suite::Workspace => workspace::run(bench, product),
         }
     }
 }

@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod corpus;
+mod editors;
 mod filter;
 mod measure;
 mod product;
@@ -20,6 +21,8 @@ enum Task {
     Corpus(corpus::Corpus),
     /// Time the product beside its peers, and print Markdown tables
     Bench(bench::Bench),
+    /// Drive real Neovim and VS Code through the editor features
+    E2e(editors::EndToEnd),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -27,5 +30,6 @@ fn main() -> anyhow::Result<()> {
         Task::Check(task) => task.run(),
         Task::Corpus(task) => task.run(),
         Task::Bench(task) => task.run(),
+        Task::E2e(task) => task.run(),
     }
 }

@@ -1,0 +1,92 @@
+-- What the tests do to Neovim, and see of it.
+local M = {}
+
+local PATIENCE_MS = 60000
+
+--- Waits until `look` gives a text that holds `wanted`, or with `is_gone`, no longer does.
+function M.expect(look, wanted, is_gone)
+  local seen
+  local function is_met()
+    seen = look()
+    return (seen:find(wanted, 1, true) == nil) == (is_gone == true)
+  end
+  if not vim.wait(PATIENCE_MS, is_met, 20) then
+    error(("expected %s%q in:\n%s"):format(is_gone and "no " or "", wanted, seen), 2)
+  end
+end
+
+function M.open(name)
+  vim.cmd("silent! only | edit! " .. name)
+  M.expect(function()
+    return tostring(#vim.lsp.get_clients({ bufnr = 0 }))
+  end, "1")
+end
+
+function M.move_to(text)
+  vim.fn.cursor(1, 1)
+  assert(vim.fn.search("\\V" .. text, "c") > 0, "no " .. text)
+end
+
+function M.text(buffer)
+  return table.concat(vim.api.nvim_buf_get_lines(buffer or 0, 0, -1, false), "\n")
+end
+
+function M.diagnostics(buffer)
+  return vim.iter(vim.diagnostic.get(buffer or 0))
+    :map(function(found)
+      return ("%d:%d %s %s"):format(found.lnum + 1, found.col, found.code, found.message)
+    end)
+    :join("\n")
+end
+
+--- Lenses and results.
+function M.virtual_text()
+  local lines = {}
+  for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(0, -1, 0, -1, { details = true })) do
+    for _, chunk in ipairs(mark[4].virt_text or {}) do
+      table.insert(lines, ("%d: %s"):format(mark[2] + 1, chunk[1]))
+    end
+  end
+  return table.concat(lines, "\n")
+end
+
+function M.hints()
+  return vim.iter(vim.lsp.inlay_hint.get({ bufnr = 0 }))
+    :map(function(hint)
+      return hint.inlay_hint.label
+    end)
+    :join("\n")
+end
+
+--- The text of splits and floating windows.
+function M.other_windows()
+  return vim.iter(vim.api.nvim_list_wins())
+    :filter(function(window)
+      return window ~= vim.api.nvim_get_current_win()
+    end)
+    :map(vim.api.nvim_win_get_buf)
+    :map(M.text)
+    :join("\n")
+end
+
+--- Answers the next menu with the entry that holds `wanted`.
+function M.choose(wanted)
+  vim.ui.select = function(items, options, on_choice)
+    local titles = vim.tbl_map(options.format_item, items)
+    for index, title in ipairs(titles) do
+      if title:find(wanted, 1, true) then
+        return on_choice(items[index], index)
+      end
+    end
+    error(("no %q among: %s"):format(wanted, table.concat(titles, ", ")))
+  end
+end
+
+--- Runs the lens with this title on the line of the cursor.
+function M.run_lens(title)
+  M.expect(M.virtual_text, ("%d: %s"):format(vim.fn.line("."), title))
+  M.choose(title)
+  vim.lsp.codelens.run()
+end
+
+return M

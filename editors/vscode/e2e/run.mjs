@@ -1,0 +1,124 @@
+// Drives the packaged extension in a copy of editors/workspace. `cargo xtask e2e vscode` runs it.
+import assert from "node:assert/strict";
+import { Workbench } from "./workbench.mjs";
+
+const [codeServer, vsix, scratch, screenshots] = process.argv.slice(2);
+const code = new Workbench();
+const press = (keys) => code.page.keyboard.press(keys);
+
+// Each test goes on from where the one before it ended.
+const tests = {
+  async diagnostics() {
+    await code.see(".squiggly-warning");
+    await code.see(".statusbar-item", "Rewright");
+    await code.see(".view-line", "⇒ s(s(s(0)))");
+    await code.moveTo(13, 1);
+    await code.page.keyboard.insertText("eval fob");
+    await code.see(".squiggly-error");
+    await press("Control+z");
+    await code.page.locator(".squiggly-error").waitFor({ state: "detached" });
+  },
+
+  async hover() {
+    await code.moveTo(9, 20);
+    await code.command("Show or Focus Hover");
+    await code.see(".monaco-hover", "The sum of two numbers.");
+  },
+
+  async automaton() {
+    await code.moveTo(3, 5);
+    await code.command("Rewright: Show Panel");
+    await code.see("svg", "fib", code.panel);
+    await code.moveTo(4, 5);
+    await code.see("svg", "half", code.panel);
+  },
+
+  async derivation() {
+    await code.moveTo(14, 1);
+    await code.command("Rewright: Step Through Derivation");
+    await code.see(".term mark", "fib(s(s(s(s(0)))))", code.panel);
+    await code.click("button", "›", code.panel);
+    await code.click("button", "›", code.panel);
+    await code.click("button", "‹", code.panel);
+    await code.see(".term mark", "fib(s(s(s(0))))", code.panel);
+    await code.see("svg .marked", "", code.panel);
+    await code.click(".caption a", "", code.panel);
+    await code.see(".statusbar-item", "Ln 9,");
+  },
+
+  async theme() {
+    const colour = () => code.panel.locator("svg").evaluate((svg) => globalThis.getComputedStyle(svg).color);
+    const dark = await colour();
+    code.configure({ "workbench.colorTheme": "Default Light Modern" });
+    await code.see("body.vscode-light", "", code.panel);
+    assert.notEqual(await colour(), dark);
+  },
+
+  async fix() {
+    await code.command("View: Close Editors in Other Groups");
+    await code.moveTo(4, 5);
+    await press("Control+.");
+    await code.see(".action-widget .monaco-list-row.focused", "missing");
+    await press("Enter");
+    await code.see(".view-line", "eq half(s(0)) =");
+    await code.command("File: Revert File");
+  },
+
+  async rename() {
+    await code.moveTo(9, 20);
+    await press("F2");
+    await (await code.see("input.rename-input")).fill("add");
+    await press("Enter");
+    await code.see(".view-line", "assert add(");
+    await code.open("nat.rw");
+    await code.see(".view-line", "op add(Nat, Nat)");
+  },
+
+  async lens() {
+    await code.open("double.rec");
+    await code.click(".codelens-decoration a", "Evaluate term");
+    await code.seeDecoration("⇒ s(s(d0))");
+  },
+
+  async cancel() {
+    await code.open("long.rw");
+    await code.moveTo(10, 1);
+    await press("Shift+Enter");
+    await code.click(".notification-toast .monaco-button", "Cancel");
+    await code.page.locator(".notification-toast").waitFor({ state: "hidden" });
+  },
+
+  async whole() {
+    await code.moveTo(11, 1);
+    await press("Shift+Enter");
+    await code.see(".tab", "result");
+  },
+
+  async assertions() {
+    await code.command("View: Close Editors in Other Groups");
+    await code.command("Testing: Focus on Test Explorer View");
+    await code.see(".test-explorer .monaco-list-row", "long.rw");
+    await code.command("Test: Run All Tests");
+    await code.see(".result-summary", "1/2");
+  },
+};
+
+let passed = 0;
+try {
+  await code.start(codeServer, vsix, scratch);
+  for (const [name, test] of Object.entries(tests)) {
+    await test();
+    await code.screenshot(`${screenshots}/${name}.png`);
+    await press("Escape");
+    console.log(`ok ${name}`);
+    passed += 1;
+  }
+} catch (error) {
+  console.error(error);
+  await code.page?.screenshot({ path: `${screenshots}/failure.png` });
+  process.exitCode = 1;
+} finally {
+  await code.stop();
+}
+console.log(`vscode: ${passed} passed, ${Object.keys(tests).length - passed} failed`);
+console.log(`The screenshots are in ${screenshots}`);
