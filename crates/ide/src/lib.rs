@@ -10,6 +10,7 @@ mod diagnostic;
 mod disk;
 mod edit;
 pub mod editor;
+pub mod evaluation;
 mod format;
 mod lint;
 mod lints;

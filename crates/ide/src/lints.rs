@@ -1,5 +1,6 @@
 //! The lints. Each file here declares one or a few, and the pass that raises them.
 
+pub(crate) mod assertions;
 pub(crate) mod configuration;
 pub(crate) mod front_end;
 mod undecided;
@@ -12,4 +13,5 @@ use crate::lint::Pass;
 pub(crate) const PASSES: &[Pass] = &[
     front_end::PASS,
     configuration::PASS,
+    assertions::PASS,
 ];

@@ -15,19 +15,25 @@ pub(crate) const HOVERS: &[AtPosition<Option<Doc>>] = &[
 /// These run unasked, as hints and views do, so their work must be bounded.
 pub(crate) const LENSES: &[InFile<Lens>] = &[
     // One a line.
+    crate::evaluation::commands::lenses,
 ];
 
 pub(crate) const HINTS: &[InFile<InlayHint>] = &[
     // One a line.
+    crate::evaluation::hints::hints,
+    crate::lints::assertions::hints,
 ];
 
 /// The tabs of the panel. The first is shown until the user picks another.
 pub(crate) const VIEWS: &[AtPosition<Vec<View>>] = &[
     // One a line.
+    crate::evaluation::derivation::views,
 ];
 
 pub const COMMANDS: &[Command] = &[
     // One a line.
+    crate::evaluation::commands::EVALUATE,
+    crate::evaluation::commands::TRACE,
 ];
 
 /// What a lens, a menu or a key runs.

@@ -2,6 +2,7 @@
 
 mod check;
 mod completions;
+mod eval;
 mod explain;
 mod files;
 mod fmt;
@@ -9,6 +10,7 @@ mod input;
 mod lsp;
 mod outcome;
 mod progress;
+mod repl;
 mod report;
 
 use std::process::ExitCode;
@@ -21,6 +23,8 @@ use clap::Parser;
 enum Command {
     Check(check::Check),
     Fmt(fmt::Fmt),
+    Eval(eval::Eval),
+    Repl(repl::Repl),
     Explain(explain::Explain),
     Lsp(lsp::Lsp),
     Completions(completions::Completions),
@@ -39,6 +43,8 @@ fn main() -> ExitCode {
     outcome::exit_code(match Command::parse() {
         Command::Check(command) => command.run(),
         Command::Fmt(command) => command.run(),
+        Command::Eval(command) => command.run(),
+        Command::Repl(command) => command.run(),
         Command::Explain(command) => command.run(),
         Command::Lsp(command) => command.run(),
         Command::Completions(command) => command.run(),

@@ -1,6 +1,7 @@
 //! A result, while it still lies in the heap of its evaluator.
 
 use std::cell::Cell;
+use std::collections::HashSet;
 use std::io::{self, Write};
 
 use rewright_engine::Machine;
@@ -68,7 +69,10 @@ impl<'a> Answer<'a> {
                 (is_whole, view.first.get().and_then(|it| value.subterm(it, MAX_STUCK_NODES)))
             }
         };
-        Ok(Written { is_whole, stuck_call: outermost.map(|call| test.innermost(&call).clone()) })
+        Ok(Written {
+            is_whole,
+            stuck_call: outermost.and_then(|call| test.innermost(&call).cloned()),
+        })
     }
 
     /// A copy, unless it would have more distinct nodes than this.
@@ -78,6 +82,11 @@ impl<'a> Answer<'a> {
             Value::Stepper(value) => value.subterm(value.root(), max_nodes),
         }
     }
+}
+
+/// The leftmost of the innermost calls in a normal form that should have had a value.
+pub fn stuck_call<'t>(program: &Program, result: &'t Term) -> Option<&'t Term> {
+    StuckTest { program, doubts_every_call: false }.innermost(result)
 }
 
 #[derive(Clone, Copy)]
@@ -96,9 +105,10 @@ impl StuckTest<'_> {
             || is_a_function && !self.program.equations_of(operator.id).is_empty()
     }
 
-    fn innermost<'t>(&self, mut call: &'t Term) -> &'t Term {
-        let mut seen = std::collections::HashSet::new();
-        let mut pending = vec![call];
+    fn innermost<'t>(&self, result: &'t Term) -> Option<&'t Term> {
+        let mut call = None;
+        let mut seen = HashSet::new();
+        let mut pending = vec![result];
         while let Some(term) = pending.pop() {
             let (is_stuck, evaluated) = match *term.head() {
                 Head::Builtin(builtin) => {
@@ -111,7 +121,7 @@ impl StuckTest<'_> {
                 _ => (false, 0),
             };
             if is_stuck {
-                call = term;
+                call = Some(term);
                 pending.clear();
             }
             let args = term.args()[..evaluated].iter().rev();

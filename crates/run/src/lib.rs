@@ -19,7 +19,7 @@ pub use rewright_stepper::{
 use rewright_stepper::{RightSides, Stepper, analyze_right_sides};
 use rewright_terms::{Limits, Order, Program, Query, Stats, Stop, Term};
 
-pub use crate::answer::{Answer, Written};
+pub use crate::answer::{Answer, Written, stuck_call};
 pub use crate::counts::Counts;
 
 /// Runs the queries of one program. What it has compiled for one serves the next.

@@ -2,6 +2,7 @@
 
 mod check;
 mod docs;
+mod eval;
 mod expectations;
 mod files;
 mod fixtures;

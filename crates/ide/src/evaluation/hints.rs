@@ -1,0 +1,72 @@
+//! The result of each quick `eval`, in its line.
+
+use std::ops::ControlFlow;
+
+use rewright_db::{Db, File, is_sound};
+use rewright_terms::Query;
+
+use super::{Bounded, Narrator, bounded, queries};
+use crate::InlayHint;
+
+const MAX_ITEMS: usize = 200;
+const STEPS_PER_ITEM: u64 = 200_000;
+const STEPS_PER_FILE: u64 = 2_000_000;
+const MAX_RESULTS: usize = 3;
+const MAX_BYTES: usize = 60;
+
+pub(crate) fn hints(db: &dyn Db, file: File) -> Vec<InlayHint> {
+    if first_queries(db, file).is_empty() || !is_sound(db, file) {
+        return Vec::new();
+    }
+    let results = queries(db, file).zip(quick_results(db, file));
+    let hints = results.filter_map(|((range, _), result)| {
+        Some(InlayHint {
+            offset: range.end(),
+            label: format!("⇒ {}", result.as_ref()?),
+            tooltip: None,
+        })
+    });
+    hints.collect()
+}
+
+/// Without offsets, so that moving text evaluates nothing again.
+#[salsa::tracked(returns(deref))]
+fn first_queries(db: &dyn Db, file: File) -> Vec<Query> {
+    queries(db, file).take(MAX_ITEMS).map(|(_, query)| query.clone()).collect()
+}
+
+#[salsa::tracked(returns(deref))]
+fn quick_results(db: &dyn Db, file: File) -> Vec<Option<String>> {
+    let (narrator, queries) = (Narrator::of(db, file), first_queries(db, file));
+    bounded(db, &narrator.program, STEPS_PER_FILE, |bounded| {
+        queries.iter().map(|query| quick_result(&narrator, bounded, query)).collect()
+    })
+}
+
+fn quick_result(narrator: &Narrator, bounded: &mut Bounded, query: &Query) -> Option<String> {
+    if bounded.is_exhausted() || narrator.refuse(query).is_some() {
+        return None;
+    }
+    let (mut text, mut count) = (Vec::new(), 0);
+    let stop = bounded.run(query, STEPS_PER_ITEM, &mut |answer| {
+        text.extend(if count > 0 { "; " } else { "" }.bytes());
+        count += 1;
+        if count > MAX_RESULTS || text.len() > MAX_BYTES {
+            text.extend("…".bytes());
+            return ControlFlow::Break(());
+        }
+        _ = answer.write(narrator.notation, MAX_BYTES, false, &mut text);
+        ControlFlow::Continue(())
+    });
+    let text = String::from_utf8_lossy(&text);
+    let text = match text.char_indices().nth(2 * MAX_BYTES) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.into_owned(),
+    };
+    match (count, stop) {
+        (0, None) => Some("no result".to_owned()),
+        (0, Some(_)) => None,
+        (_, None) => Some(text),
+        (_, Some(_)) => Some(format!("{text}; …")),
+    }
+}

@@ -1,0 +1,112 @@
+//! `rewright eval`
+
+mod options;
+mod runner;
+mod statistics;
+
+use std::io;
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use rewright_ide::db::lower_query;
+use rewright_ide::evaluation::queries;
+use rewright_terms::Limits;
+
+pub use self::options::Options;
+pub use self::runner::Runner;
+use self::statistics::Statistics;
+use crate::files::STDIN;
+use crate::input::{Input, Snippet};
+use crate::outcome::{Failure, Outcome, Status, note};
+
+/// Print the results of a term, or of each `eval` item
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Eval {
+    #[command(flatten)]
+    input: Input,
+    /// In the file's dialect, and maybe followed by `by STRATEGY`; or - for standard input
+    #[arg(allow_hyphen_values = true)]
+    term: Option<String>,
+    #[command(flatten)]
+    options: Options,
+    /// Stop each strategy after this many results
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    max_results: Option<u64>,
+    /// Count rewrites, symbols read, choice points and memory
+    #[arg(long)]
+    stats: bool,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  rewright eval nat.rw                                  Evaluate the file's eval items
+  rewright eval nat.rw 'plus(s(0), s(0))' --trace       Show each step
+  rewright eval list.rw 'take(3, from(0))' --order adaptive
+  rewright eval game.rw 'start by iterate(move)' --max-results 10";
+
+impl Eval {
+    pub fn run(self) -> Outcome {
+        let limits = self.options.limits();
+        let text = self.term_text()?;
+        let (files, file) = self.input.load()?;
+        let given = text.map(|text| {
+            let snippet = Snippet { origin: "TERM", line: 1, text: &text };
+            lower_query(&files.db, file, &text).map_err(|problems| snippet.refuse(file, problems))
+        });
+        let given = given.transpose()?;
+        let queries: Vec<_> = match &given {
+            Some(query) => vec![(None, query)],
+            None => queries(&files.db, file).map(|(range, query)| (Some(range), query)).collect(),
+        };
+        if queries.is_empty() {
+            note(&format!("{} has no term to evaluate: give one after the file", files.path(file)));
+        }
+
+        let mut runner = Runner::new(&files, file, self.options.clone());
+        let mut statistics = self.stats.then(Statistics::default);
+        let mut status = Status::Fine;
+        for (item, query) in queries {
+            let (query, start) = (self.options.ordered(query), Instant::now());
+            let mut left = self.max_results.unwrap_or(u64::MAX);
+            let report = runner.run(&query, item, &limits, &mut || {
+                left -= 1;
+                if left == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            })?;
+            if let Some(statistics) = &mut statistics {
+                statistics.add(&report, start.elapsed());
+                statistics.compare(
+                    &mut runner,
+                    &query,
+                    &report,
+                    &Limits { max_steps: None, ..limits.clone() },
+                );
+            }
+            status = report.status;
+            if status != Status::Fine {
+                break;
+            }
+        }
+        statistics.iter().flat_map(|it| it.lines(&self.options)).for_each(|line| note(&line));
+        // The system frees a large heap and a large program faster than their destructors do.
+        std::mem::forget(runner);
+        std::mem::forget(files);
+        Ok(status)
+    }
+
+    fn term_text(&self) -> Result<Option<String>, Failure> {
+        match self.term.as_deref() {
+            Some(STDIN) if self.input.file.as_os_str() == STDIN => {
+                Err(Failure::bad_call("the file and the term cannot both be standard input"))
+            }
+            Some(STDIN) => io::read_to_string(io::stdin())
+                .map(Some)
+                .map_err(|error| Failure::bad_call(format!("cannot read the term: {error}"))),
+            // A term may begin with a minus sign, so the parser of arguments lets this through.
+            Some(option) if option.starts_with("--") => {
+                Err(Failure::bad_call(format!("there is no option {option}; see --help")))
+            }
+            _ => Ok(self.term.clone()),
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! Runs queries, and prints their results and all that goes with them.
+
+use std::cell::RefCell;
+use std::collections::HashSet;
+use std::io::{self, BufWriter, Write};
+use std::ops::ControlFlow;
+
+use rewright_ide::evaluation::run::{Answer, Evaluator, Event, RuleRef, Tracer, obstacles};
+use rewright_ide::evaluation::{LEFT_OUT, Narrator, Note, STOPPED, STUCK, TraceText, UNSERVED};
+use rewright_ide::{File, Lint, TextRange};
+use rewright_terms::{Limits, Order, Query, Stats, Stop, Term};
+
+use super::Options;
+use crate::files::Files;
+use crate::outcome::{Failure, Status, note};
+use crate::progress::{paused, with_progress};
+use crate::report::{Human, plain};
+
+pub struct Runner<'a> {
+    files: &'a Files,
+    file: File,
+    pub options: Options,
+    narrator: Narrator,
+    pub evaluator: Evaluator,
+    /// Whether some rule cannot be run, and which of those have been reported.
+    has_unbound_variables: bool,
+    left_out: HashSet<RuleRef>,
+    /// How many more stuck results are explained.
+    pub explanations_left: usize,
+}
+
+pub struct Report {
+    pub status: Status,
+    pub stats: Stats,
+}
+
+const MAX_EXPLANATIONS: usize = 3;
+const MAX_LEFT_OUT: usize = 3;
+/// For evaluating the conditions of a stuck call again.
+const EXPLANATION_STEPS: u64 = 1_000_000;
+
+impl<'a> Runner<'a> {
+    pub fn new(files: &'a Files, file: File, options: Options) -> Runner<'a> {
+        let narrator = Narrator::of(&files.db, file);
+        let has_unbound_variables = narrator.program.equations().any(|(_, it)| !it.is_executable());
+        Runner {
+            files,
+            file,
+            evaluator: Evaluator::new(narrator.program.clone(), options.settings()),
+            options,
+            narrator,
+            has_unbound_variables,
+            left_out: HashSet::new(),
+            explanations_left: MAX_EXPLANATIONS,
+        }
+    }
+
+    /// After each result, `more` says whether to look for another.
+    pub fn run(
+        &mut self,
+        query: &Query,
+        item: Option<TextRange>,
+        limits: &Limits,
+        more: &mut dyn FnMut() -> ControlFlow<()>,
+    ) -> Result<Report, Failure> {
+        if !self.admits(query, item) {
+            return Ok(Report { status: Status::Errors, stats: Stats::default() });
+        }
+        let detail = self.options.detail();
+        let printing = RefCell::new(Printing {
+            narrator: &self.narrator,
+            limits,
+            trace_text: TraceText::new(&self.files.db, self.file, &self.narrator),
+            trace: BufWriter::new(io::stderr()),
+            is_traced: detail.is_some(),
+            results: 0,
+            stuck_call: None,
+            error: None,
+        });
+        let observer = &mut |event| printing.borrow_mut().event(&event);
+        let results = &mut |answer: Answer| {
+            paused(|| {
+                printing.borrow_mut().result(answer)?;
+                more()
+            })
+        };
+        let tracer = detail.map(|detail| Tracer { detail, observer });
+        let evaluate = || self.evaluator.run(query, limits, tracer, results);
+        let outcome = if detail.is_some() {
+            evaluate()
+        } else {
+            with_progress(|| "evaluating".to_owned(), evaluate)
+        };
+
+        let Printing { mut trace, results, stuck_call, error, .. } = printing.into_inner();
+        _ = trace.flush();
+        let interruption = match error {
+            Some(error) if error.kind() != io::ErrorKind::TimedOut => return Err(error.into()),
+            Some(_) => limits.interruption(),
+            None => None,
+        };
+        let while_printing = interruption.map(|reason| Stop {
+            reason,
+            repeating: Vec::new(),
+            repeating_rules: Vec::new(),
+        });
+        if let Some(stop) = outcome.stop.or(while_printing) {
+            self.show(&self.narrator.stop(&stop, limits), &STOPPED, item);
+            return Ok(Report { status: Status::Limit, stats: outcome.stats });
+        }
+        if let Some(call) = stuck_call {
+            self.explain(&call, query, item, limits);
+        } else if results == 0 {
+            let hint = if detail.is_some() { "" } else { "; --trace=all shows why" };
+            note(&format!("the strategy has no result{hint}"));
+        }
+        Ok(Report { status: Status::Fine, stats: outcome.stats })
+    }
+
+    /// Whether the order can serve the query. Reports what it cannot, and the rules that never run.
+    fn admits(&mut self, query: &Query, item: Option<TextRange>) -> bool {
+        let order = query.order.unwrap_or_default();
+        if order == Order::Innermost && !self.has_unbound_variables {
+            return true;
+        }
+        let obstacles = obstacles(&self.narrator.program, query);
+        for rule in obstacles.not_executable {
+            if self.left_out.len() < MAX_LEFT_OUT && self.left_out.insert(rule.clone()) {
+                self.show(&self.narrator.not_executable(&rule), &LEFT_OUT, None);
+            }
+        }
+        let obstacle = obstacles.innermost_only.filter(|_| order != Order::Innermost);
+        obstacle
+            .inspect(|it| self.show(&self.narrator.refusal(order, it), &UNSERVED, item))
+            .is_none()
+    }
+
+    fn explain(&mut self, call: &Term, query: &Query, item: Option<TextRange>, limits: &Limits) {
+        let limits = Limits { max_steps: Some(EXPLANATION_STEPS), ..limits.clone() };
+        if self.explanations_left > 0
+            && let Some(stuck) =
+                self.evaluator.explain(call, query.order.unwrap_or_default(), &limits)
+        {
+            self.explanations_left -= 1;
+            self.show(&self.narrator.stuck(&stuck), &STUCK, item);
+        }
+    }
+
+    fn show(&self, message: &Note, heading: &'static Lint, item: Option<TextRange>) {
+        match message.to_diagnostic(&self.files.db, self.file, heading, item) {
+            Some(diagnostic) => {
+                _ = Human::on(&io::stderr()).write_all(&mut io::stderr(), self.files, [&diagnostic])
+            }
+            None => note(&format!("{}[{}]: {}", heading.level, heading.code, message.message)),
+        }
+    }
+}
+
+/// The output of one query.
+struct Printing<'a> {
+    narrator: &'a Narrator,
+    limits: &'a Limits,
+    trace_text: TraceText<'a>,
+    trace: BufWriter<io::Stderr>,
+    is_traced: bool,
+    results: u64,
+    stuck_call: Option<Term>,
+    error: Option<io::Error>,
+}
+
+impl Printing<'_> {
+    fn event(&mut self, event: &Event) {
+        for line in self.trace_text.lines(event) {
+            // When the reader of a trace has gone, there is no reason to go on.
+            if let Err(error) = writeln!(self.trace, "{}", plain(&line)) {
+                self.error = Some(error);
+                self.limits.cancel.cancel();
+            }
+        }
+    }
+
+    fn result(&mut self, answer: Answer) -> ControlFlow<()> {
+        _ = self.trace.flush();
+        self.results += 1;
+        let mut out = WithinLimits { out: io::stdout().lock(), limits: self.limits, writes: 0 };
+        let written = answer.write(self.narrator.notation, usize::MAX, self.is_traced, &mut out);
+        let ended = out.out.write_all(b"\n");
+        match written.and_then(|written| ended.map(|()| written)) {
+            Ok(written) => self.stuck_call = self.stuck_call.take().or(written.stuck_call),
+            Err(error) => {
+                self.error = Some(error);
+                return ControlFlow::Break(());
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+/// A result with shared parts can take far longer to print than to compute.
+struct WithinLimits<'a> {
+    out: io::StdoutLock<'a>,
+    limits: &'a Limits,
+    writes: u64,
+}
+
+impl Write for WithinLimits<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writes += 1;
+        if self.writes > 1 && self.limits.interruption().is_some() {
+            return Err(io::ErrorKind::TimedOut.into());
+        }
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
