@@ -174,6 +174,13 @@ impl Function {
         liveness::apply(self)
     }
 
+    pub fn calls(&self, callee: FunctionId) -> bool {
+        self.blocks.iter().any(|block| {
+            matches!(block.exit, Exit::TailCall { function, .. } if function == callee)
+                || block.steps.iter().any(|step| step.calls(callee))
+        })
+    }
+
     /// The reachable blocks, each before its successors unless they loop back, the first
     /// successor of a block soonest.
     pub fn order(&self) -> Vec<BlockId> {

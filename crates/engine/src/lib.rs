@@ -13,6 +13,7 @@ mod heap;
 mod instantiate;
 mod machine;
 pub mod native;
+pub mod results;
 mod routine;
 mod strategies;
 mod symbols;

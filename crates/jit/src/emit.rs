@@ -3,6 +3,7 @@
 mod branches;
 mod builtins;
 mod calls;
+mod shortcuts;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Type};
@@ -15,6 +16,7 @@ use rustc_hash::FxHashMap;
 use crate::abi::{WIDE, WORD};
 use crate::compiler::CallTable;
 use crate::glue::Host;
+use crate::optimize::{self, Countdown};
 
 const FLAGS: MemFlagsData = MemFlagsData::trusted();
 const WORD_BYTES: i64 = size_of::<Value>() as i64;
@@ -23,6 +25,7 @@ const WORD_BYTES: i64 = size_of::<Value>() as i64;
 pub struct Target<'a> {
     pub machine: &'a Machine,
     pub table: &'a mut CallTable,
+
     pub host: Host,
 }
 
@@ -48,6 +51,7 @@ pub fn function(
         halt: None,
         recursion: None,
     };
+    let countdown = optimize::countdown(function, id);
     emitter.prologue(function, &parameters);
     for id in order {
         let block = &function.blocks[id.index()];
@@ -56,7 +60,11 @@ pub fn function(
             emitter.builder.set_cold_block(emitter.blocks[&id]);
         }
         block.steps.iter().for_each(|step| emitter.step(step));
-        emitter.exit(function, &block.exit);
+        emitter.exit(
+            function,
+            &block.exit,
+            countdown.as_ref().filter(|countdown| countdown.block == id),
+        );
     }
     emitter.epilogue();
 }
@@ -106,7 +114,7 @@ impl Emitter<'_, '_> {
         }
     }
 
-    fn exit(&mut self, function: &Function, exit: &Exit) {
+    fn exit(&mut self, function: &Function, exit: &Exit, countdown: Option<&Countdown>) {
         match *exit {
             Exit::Jump(next) => self.jump(self.blocks[&next]),
             Exit::Switch { on, ref cases, default } => self.switch(function, on, cases, default),
@@ -124,7 +132,7 @@ impl Emitter<'_, '_> {
                 let value = self.operand(value);
                 self.return_value(value);
             }
-            Exit::TailCall { function, ref args } => self.tail_call(function, args),
+            Exit::TailCall { function, ref args } => self.tail_call(function, args, countdown),
         }
     }
 

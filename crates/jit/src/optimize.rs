@@ -1,17 +1,32 @@
 //! What Cranelift cannot do for the compiled form: inlining, and branching on what is known.
 
+mod countdown;
 mod inline;
 mod simplify;
 
 use rewright_engine::Machine;
 use rewright_engine::form::{Exit, Function, FunctionId, Step};
 
+pub use self::countdown::{Countdown, find as countdown};
+
 pub fn optimized(machine: &mut Machine, id: FunctionId) -> Option<Function> {
     let mut function = Function::clone(&*machine.form(id).ok()?);
     inline::calls(machine, id, &mut function);
     simplify::apply(machine, &mut function);
+    poll_before_lookups(machine, &mut function);
     function.finish();
     Some(function)
+}
+
+/// A tail call that a table answers enters no function, so nothing would notice what the caller
+/// has allocated on its way back from a deep recursion.
+fn poll_before_lookups(machine: &Machine, function: &mut Function) {
+    for block in &mut function.blocks {
+        if matches!(block.exit, Exit::TailCall { function, .. } if machine.known_results(function).is_some())
+        {
+            block.steps.push(Step::Poll { saved: Vec::new() });
+        }
+    }
 }
 
 /// A measure of how much code a function makes.
@@ -43,8 +58,7 @@ pub fn recurses_linearly(function: &Function, id: FunctionId) -> bool {
     let mut places = 0;
     for block_id in function.order() {
         let block = &function.blocks[block_id.index()];
-        let is_own = |step: &&Step| matches!(step, Step::Call { function, .. } if *function == id);
-        let here = block.steps.iter().filter(is_own).count();
+        let here = block.steps.iter().filter(|step| step.calls(id)).count();
         let total = on_the_way[block_id.index()] + here;
         places += here;
         if total > 1 {

@@ -50,7 +50,9 @@ impl Compiler<'_> {
         }
         self.current = stuck;
         self.step(Step::Burn {
-            fuel: TICK * (1 + operator.arity() / super::WORK_PER_TICK) as i64,
+            fuel: TICK
+                * (1 + operator.arity().min(super::MAX_COMPILED_WORK) / super::WORK_PER_TICK)
+                    as i64,
             site: None,
         });
         let args = (0..operator.arity() as u32).map(|index| Reg(index).into()).collect();

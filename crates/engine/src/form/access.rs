@@ -1,8 +1,16 @@
 //! The registers and blocks that a step or an exit names, for passes that rewrite them.
 
-use super::{Block, BlockId, Exit, Operand, Reg, Step};
+use super::{Block, BlockId, Exit, FunctionId, Operand, Reg, Step};
 
 impl Step {
+    pub fn calls(&self, callee: FunctionId) -> bool {
+        matches!(self, Step::Call { function, .. } if *function == callee)
+    }
+
+    pub fn allocates(&self) -> bool {
+        matches!(self, Step::Build { .. } | Step::Raise { .. } | Step::Builtin { .. })
+    }
+
     pub fn output(&self) -> Option<Reg> {
         match *self {
             Step::Move { to, .. }

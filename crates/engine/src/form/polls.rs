@@ -20,16 +20,17 @@ pub(super) fn place(function: &mut Function) {
         let mut phase = phases[id.index()];
         for step in &block.steps {
             if matches!(step, Step::Call { .. } | Step::Constant { .. }) {
-                phase = Phase::Resumed;
+                // A known result enters no function, so a call is no sure poll.
+                phase = phase.max(Phase::Resumed);
             } else if matches!(step, Step::Poll { .. }) {
                 phase = phase.min(Phase::Resumed);
-            } else if allocates(step) && phase == Phase::Resumed {
+            } else if step.allocates() && phase == Phase::Resumed {
                 phase = Phase::AllocatedSinceResumed;
             }
         }
         if function.polls_always {
             let with_poll = |step: Step| {
-                let after = allocates(&step).then(poll);
+                let after = step.allocates().then(poll);
                 std::iter::once(step).chain(after)
             };
             block.steps =
@@ -46,8 +47,4 @@ pub(super) fn place(function: &mut Function) {
             phases[next.index()] = phases[next.index()].max(phase);
         }
     }
-}
-
-fn allocates(step: &Step) -> bool {
-    matches!(step, Step::Build { .. } | Step::Raise { .. } | Step::Builtin { .. })
 }

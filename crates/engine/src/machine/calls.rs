@@ -7,8 +7,9 @@ use crate::Halt;
 use crate::compile::{compile_derived, compile_operator};
 use crate::form::{Function, FunctionId};
 use crate::native::{Code, Dispatch};
+use crate::results::Results;
 use crate::strategies::Derived;
-use crate::table::{Event, Table};
+use crate::table::{Event, Start, Table};
 use crate::value::{Symbol, Value};
 
 /// The table engine runs a function this often, and [`CALLS_PER_BLOCK`] more for each of its
@@ -26,9 +27,12 @@ pub(crate) struct Functions {
 }
 
 /// What the table engine needs for a call.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Entry {
-    pub address: u32,
+    pub start: Start,
+    pub results: Option<Rc<Results>>,
+    /// Whether it has been tried to make `results`.
+    pub is_tabulated: bool,
     /// How many more calls it may make without asking the machine.
     pub countdown: u32,
 }
@@ -97,8 +101,8 @@ impl Machine {
         entry.countdown = entry.countdown.saturating_sub(CROSSING_WEIGHT);
         loop {
             self.poll_if_due()?;
-            let address = match self.native_code(function)? {
-                None => self.functions.entries[function.index()].address,
+            let start = match self.native_code(function)? {
+                None => self.functions.entries[function.index()].start,
                 Some(code) if self.stack.top == floor + 1 => {
                     self.stack.pop();
                     return Ok(Dispatch::Jump(code));
@@ -109,7 +113,7 @@ impl Machine {
                     Table::IDENTITY
                 }
             };
-            match self.interpret(address)? {
+            match self.interpret(start)? {
                 Event::Done(value) => return Ok(Dispatch::Returned(value)),
                 Event::Enter(next) => function = next,
             }
@@ -142,6 +146,7 @@ impl Machine {
                 Ok(None)
             }
             Tier::Warming => {
+                self.results(function);
                 let code = self
                     .options
                     .backend
@@ -182,8 +187,8 @@ impl Machine {
                 BASE_CALLS.saturating_add(CALLS_PER_BLOCK.saturating_mul(form.blocks.len() as u32))
             }
         };
-        self.functions.entries[function.index()] =
-            Entry { address: self.table.add(&form), countdown };
+        let entry = &mut self.functions.entries[function.index()];
+        (entry.start, entry.countdown) = (self.table.add(&form), countdown);
         self.functions.compiled[function.index()] = Some(Compiled { form, tier: Tier::Warming });
     }
 }

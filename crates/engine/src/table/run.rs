@@ -1,8 +1,6 @@
 //! The table engine's loop. It keeps its state in locals, and leaves for whatever is rare.
 
-use rewright_terms::Builtin;
-
-use super::{Address, Instruction, Slot, Span, node_key};
+use super::{FEW, Instruction, List, Start, Table, node_key};
 use crate::builtins::apply_to_words;
 use crate::form::FunctionId;
 use crate::value::{Header, Value};
@@ -16,242 +14,295 @@ pub(crate) enum Event {
     Enter(FunctionId),
 }
 
-/// Why the loop stopped at an instruction.
-enum Pause {
-    Event(Event),
-    Builtin { to: Slot, builtin: Builtin, left: Value, right: Value },
-    Compare { left: Value, right: Value, otherwise: Address },
-    Poll { saved: Span },
-    Routine { routine: crate::form::RoutineId },
-}
-
 impl Machine {
-    /// Runs the function at `address` on the machine's `arguments`.
-    pub(crate) fn interpret(&mut self, address: Address) -> Result<Event, Halt> {
-        self.table.banks[0][1..=self.arguments.len()].copy_from_slice(&self.arguments);
-        let mut pc = address as usize;
+    /// Runs a function on the machine's `arguments`.
+    pub(crate) fn interpret(&mut self, start: Start) -> Result<Event, Halt> {
+        let mut pc = self.pass_arguments(start);
         loop {
             match self.run_table(&mut pc) {
-                Pause::Event(event) => return Ok(event),
-                Pause::Builtin { to, builtin, left, right } => {
-                    self.table.banks[0][to as usize] = self.apply_builtin(builtin, left, right)?;
-                }
-                Pause::Compare { left, right, otherwise } => {
-                    if !self.are_equal(left, right) {
-                        pc = otherwise as usize;
-                    }
-                }
-                Pause::Poll { saved } => {
-                    self.arguments.clear();
-                    self.poll()?;
-                    self.restore(saved);
-                }
-                Pause::Routine { routine } => {
-                    let has_succeeded = self.run_routine(routine)?;
-                    let Instruction::Results { results, saved, otherwise } = self.table.code[pc]
-                    else {
-                        unreachable!("`Results` follows each `Routine`")
-                    };
-                    self.restore(saved);
-                    pc = if has_succeeded { pc + 1 } else { otherwise as usize };
-                    if has_succeeded {
-                        for (&slot, &value) in
-                            self.table.slots[results.range()].iter().zip(&self.arguments)
-                        {
-                            self.table.banks[0][slot as usize] = value;
-                        }
-                    }
-                }
+                Some(event) => return Ok(event),
+                None => pc = self.finish_instruction(pc)?,
             }
         }
     }
 
-    #[inline]
-    fn restore(&mut self, saved: Span) {
-        for &slot in self.table.slots[saved.range()].iter().rev() {
-            self.table.banks[0][slot as usize] = self.stack.pop();
-        }
+    fn pass_arguments(&mut self, start: Start) -> usize {
+        let parameters = &mut self.table.slots[start.parameters as usize..];
+        parameters.iter_mut().zip(&self.arguments).for_each(|(slot, &value)| *slot = value);
+        start.address as usize
     }
 
-    fn run_table(&mut self, resume: &mut usize) -> Pause {
-        let table = &mut self.table;
-        let (code, sources, slots, pairs) =
-            (&table.code[..], &table.sources[..], &table.slots[..], &table.pairs[..]);
-        let [first, second] = &mut table.banks;
-        let first_address = first.as_ptr();
-        let (mut bank, mut other) = (&mut first[..], &mut second[..]);
-        let (heap, mut heap_top) = (&mut self.heap.words[..], self.heap.top);
-        let (stack, mut stack_top) = (&mut self.stack.words[..], self.stack.top);
-        let (entries, constants) = (&mut self.functions.entries[..], &mut self.constants[..]);
-        let (mut pc, mut fuel) = (*resume, self.meter.fuel);
-
-        macro_rules! save {
-            ($saved:expr) => {
-                for &slot in &slots[$saved.range()] {
-                    stack[stack_top] = bank[slot as usize];
-                    stack_top += 1;
+    /// Does what the loop has left undone of the instruction before `pc`, and tells where to go on.
+    fn finish_instruction(&mut self, pc: usize) -> Result<usize, Halt> {
+        let read = |slot| self.table.slots[slot as usize];
+        match self.table.code[pc - 1] {
+            Instruction::Builtin { to, builtin, left, right } => {
+                self.table.slots[to as usize] =
+                    self.apply_builtin(builtin, read(left), read(right))?;
+            }
+            Instruction::IfEqual { left, right, otherwise } => {
+                if !self.are_equal(read(left), read(right)) {
+                    return Ok(otherwise as usize);
                 }
-            };
-        }
-        macro_rules! unpack {
-            ($node:expr, $loads:expr) => {
-                for &(to, offset) in &pairs[$loads.range()] {
-                    bank[to as usize] = heap[$node.word() + offset as usize];
-                }
-            };
-        }
-        macro_rules! pass_out {
-            ($args:expr) => {
+            }
+            Instruction::Poll { saved, .. } => {
+                self.save(&saved);
+                self.arguments.clear();
+                self.poll()?;
+                self.restore(&saved);
+            }
+            Instruction::Return { value, .. } => {
+                self.set_arguments(&[read(value)]);
+                self.poll()?;
+                return Ok(self.pass_arguments(Table::IDENTITY));
+            }
+            Instruction::Routine { routine, args, results, saved } => {
                 self.arguments.clear();
                 self.arguments
-                    .extend(sources[$args.range()].iter().map(|source| source.read(bank)));
+                    .extend(args.all(&self.table.pool).map(|slot| self.table.slots[slot]));
+                self.save(&saved);
+                let has_succeeded = self.run_routine(routine)?;
+                self.restore(&saved);
+                if has_succeeded {
+                    let results = results.all(&self.table.pool).zip(&self.arguments);
+                    results.for_each(|(slot, &value)| self.table.slots[slot] = value);
+                    return Ok(pc + 1);
+                }
+            }
+            _ => unreachable!("the loop finishes all other instructions"),
+        }
+        Ok(pc)
+    }
+
+    #[inline]
+    fn save(&mut self, saved: &List) {
+        saved.all(&self.table.pool).for_each(|slot| self.stack.push(self.table.slots[slot]));
+    }
+
+    #[inline]
+    fn restore(&mut self, saved: &List) {
+        saved
+            .all(&self.table.pool)
+            .rev()
+            .for_each(|slot| self.table.slots[slot] = self.stack.pop());
+    }
+
+    /// Stops with an event, or else after an instruction that it has not finished.
+    #[inline(never)]
+    fn run_table(&mut self, resume: &mut usize) -> Option<Event> {
+        let (code, pool, slots) =
+            (&self.table.code[..], &self.table.pool, &mut self.table.slots[..]);
+        let (heap, stack) = (&mut self.heap.words[..], &mut self.stack.words[..]);
+        let mut pc = *resume;
+
+        macro_rules! burn {
+            ($burn:expr) => {
+                self.meter.fuel -= i64::from($burn.fuel);
+                self.meter.recent.record($burn.site);
+            };
+        }
+        // Copies the slots of a list to the words from `$start` on, and perhaps a few more.
+        macro_rules! store {
+            ($list:expr, $words:expr, $start:expr) => {
+                $words[$start..$start + FEW]
+                    .copy_from_slice(&$list.first.map(|slot| slots[slot as usize]));
+                if $list.length as usize > FEW {
+                    for (word, &slot) in $words[$start + FEW..].iter_mut().zip($list.rest(pool)) {
+                        *word = slots[slot as usize];
+                    }
+                }
+            };
+        }
+        macro_rules! load {
+            ($list:expr, $words:expr, $start:expr) => {
+                for (&slot, &word) in $list.first.iter().zip(&$words[$start..$start + FEW]) {
+                    slots[slot as usize] = word;
+                }
+                if $list.length as usize > FEW {
+                    for (&slot, &word) in $list.rest(pool).iter().zip(&$words[$start + FEW..]) {
+                        slots[slot as usize] = word;
+                    }
+                }
+            };
+        }
+        macro_rules! gather {
+            ($args:expr) => {
+                self.arguments.clear();
+                self.arguments.extend($args.all(pool).map(|slot| slots[slot]));
             };
         }
         macro_rules! enter {
-            ($function:expr, $args:expr) => {
-                let entry = &mut entries[$function.index()];
-                if fuel < 0 || entry.countdown == 0 {
-                    pass_out!($args);
-                    break Pause::Event(Event::Enter($function));
+            ($function:expr, $entry:expr, $args:expr) => {
+                if self.meter.fuel < 0 || $entry.countdown == 0 {
+                    gather!($args);
+                    break Some(Event::Enter($function));
                 }
-                entry.countdown -= 1;
-                let mut slot = 0;
-                for source in &sources[$args.range()] {
-                    slot += 1;
-                    other[slot] = source.read(bank);
+                $entry.countdown -= 1;
+                let first = $entry.start.parameters as usize;
+                if $args.length as usize <= FEW {
+                    let values = $args.first.map(|slot| slots[slot as usize]);
+                    slots[first..first + FEW].copy_from_slice(&values);
+                } else {
+                    // The free end of the stack is a buffer, since a function may call itself.
+                    let (top, length) = (self.stack.top, $args.length as usize);
+                    store!($args, stack, top);
+                    slots[first..first + length].copy_from_slice(&stack[top..top + length]);
                 }
-                std::mem::swap(&mut bank, &mut other);
-                pc = entry.address as usize;
+                pc = $entry.start.address as usize;
+            };
+        }
+        macro_rules! look_up {
+            ($entry:expr, $args:expr) => {
+                $entry.results.as_ref().and_then(|results| {
+                    let found = results.look_up($args.first.map(|slot| slots[slot as usize]))?;
+                    self.meter.fuel -= i64::from(found.fuel);
+                    Some(found.value)
+                })
+            };
+        }
+        // Symbols are mostly unpacked right after they are read, so that takes no turn of the loop.
+        macro_rules! go_and_unpack {
+            ($target:expr) => {
+                pc = $target as usize;
+                if let Instruction::Unpack { node, offset, ref to } = code[pc] {
+                    let start = slots[node as usize].word() + offset as usize;
+                    load!(to, heap, start);
+                    pc += 1;
+                }
             };
         }
 
-        let pause = loop {
+        let event = loop {
             let instruction = &code[pc];
             pc += 1;
             match *instruction {
-                Instruction::Move { to, from } => bank[to as usize] = from.read(bank),
-                Instruction::Unpack { node, loads } => {
-                    let node = bank[node as usize];
-                    unpack!(node, loads);
+                Instruction::Move { to, from } => slots[to as usize] = slots[from as usize],
+                Instruction::Unpack { .. } => {
+                    go_and_unpack!(pc - 1);
                 }
-                Instruction::Build { to, words } => {
-                    let node = Value::node_at(heap_top);
-                    for source in &sources[words.range()] {
-                        heap[heap_top] = source.read(bank);
-                        heap_top += 1;
-                    }
-                    bank[to as usize] = node;
+                Instruction::Build { to, header, ref fields } => {
+                    let top = self.heap.top;
+                    heap[top] = header;
+                    store!(fields, heap, top + 1);
+                    self.heap.top = top + 1 + fields.length as usize;
+                    slots[to as usize] = Value::node_at(top);
                 }
                 Instruction::Raise { to, from, ground, header } => {
-                    let below = from.read(bank);
-                    bank[to as usize] = below.raised(ground).unwrap_or_else(|| {
-                        heap[heap_top..heap_top + 2].copy_from_slice(&[header, below]);
-                        heap_top += 2;
-                        Value::node_at(heap_top - 2)
+                    let below = slots[from as usize];
+                    slots[to as usize] = below.raised(ground).unwrap_or_else(|| {
+                        self.heap.top += 2;
+                        heap[self.heap.top - 2..self.heap.top].copy_from_slice(&[header, below]);
+                        Value::node_at(self.heap.top - 2)
                     });
                 }
                 Instruction::Builtin { to, builtin, left, right } => {
-                    let (left, right) = (left.read(bank), right.read(bank));
-                    match apply_to_words(builtin, left, right) {
-                        Some(value) => bank[to as usize] = value,
-                        None => break Pause::Builtin { to, builtin, left, right },
+                    match apply_to_words(builtin, slots[left as usize], slots[right as usize]) {
+                        Some(value) => slots[to as usize] = value,
+                        None => break None,
                     }
                 }
-                Instruction::Call { function, args, saved } => {
-                    save!(saved);
-                    stack[stack_top] = Value::from_index(pc);
-                    stack_top += 1;
-                    enter!(function, args);
+                Instruction::Call { to, function, ref args, ref saved, burn } => {
+                    burn!(burn);
+                    let entry = &mut self.functions.entries[function.index()];
+                    if let Some(value) = look_up!(entry, args) {
+                        slots[to as usize] = value;
+                        continue;
+                    }
+                    let top = self.stack.top;
+                    store!(saved, stack, top);
+                    stack[top + saved.length as usize] = Value::from_index(pc - 1);
+                    self.stack.top = top + saved.length as usize + 1;
+                    enter!(function, entry, args);
                 }
-                Instruction::TailCall { function, args } => {
-                    enter!(function, args);
+                Instruction::TailCall { function, ref args, burn } => {
+                    burn!(burn);
+                    let entry = &mut self.functions.entries[function.index()];
+                    if let Some(value) = look_up!(entry, args) {
+                        slots[Table::IDENTITY.parameters as usize] = value;
+                        pc = Table::IDENTITY.address as usize;
+                        continue;
+                    }
+                    enter!(function, entry, args);
                 }
-                Instruction::Return(value) => {
-                    let value = value.read(bank);
-                    stack_top -= 1;
-                    pc = stack[stack_top].index();
-                    let Instruction::Resume { to, saved } = code[pc] else {
-                        break Pause::Event(Event::Done(value));
+                Instruction::Return { value, burn } => {
+                    burn!(burn);
+                    if self.meter.fuel < 0 {
+                        break None;
+                    }
+                    let value = slots[value as usize];
+                    self.stack.top -= 1;
+                    pc = stack[self.stack.top].index();
+                    let Instruction::Call { to, ref saved, .. } = code[pc] else {
+                        break Some(Event::Done(value));
                     };
+                    self.stack.top -= saved.length as usize;
+                    load!(saved, stack, self.stack.top);
+                    slots[to as usize] = value;
                     pc += 1;
-                    for &slot in slots[saved.range()].iter().rev() {
-                        stack_top -= 1;
-                        bank[slot as usize] = stack[stack_top];
-                    }
-                    bank[to as usize] = value;
                 }
                 Instruction::Recall { to, function } => {
-                    if constants[function.index()] != Value::NULL {
-                        bank[to as usize] = constants[function.index()];
-                        pc += 3;
+                    let known = self.constants[function.index()];
+                    if known != Value::NULL {
+                        slots[to as usize] = known;
+                        pc += 2;
                     }
                 }
                 Instruction::Remember { from, function } => {
-                    constants[function.index()] = bank[from as usize]
+                    self.constants[function.index()] = slots[from as usize]
                 }
-                Instruction::Burn { fuel: burnt, site } => {
-                    fuel -= burnt;
-                    self.meter.recent.record(site);
+                Instruction::Burn(burn) => {
+                    burn!(burn);
                 }
-                Instruction::Poll { fuel: burnt, saved } => {
-                    fuel -= burnt;
-                    if fuel < 0 {
-                        save!(saved);
-                        break Pause::Poll { saved };
+                Instruction::Poll { burn, .. } => {
+                    burn!(burn);
+                    if self.meter.fuel < 0 {
+                        break None;
                     }
                 }
                 Instruction::Jump(target) => pc = target as usize,
-                Instruction::Switch { on, cases, default } => {
-                    let value = bank[on as usize];
-                    let key = if value.is_node() {
-                        node_key(Header(heap[value.word()]).symbol())
-                    } else {
-                        value.0
-                    };
-                    pc = find_case(&pairs[cases.range()], key).unwrap_or(default) as usize;
-                    if let Instruction::Unpack { node, loads } = code[pc] {
-                        let node = bank[node as usize];
-                        unpack!(node, loads);
-                        pc += 1;
-                    }
+                Instruction::Switch { on, ref cases, default } => {
+                    let key = key(heap, slots[on as usize]);
+                    go_and_unpack!(
+                        cases.iter().find(|case| case.0 == key).map_or(default, |case| case.1)
+                    );
                 }
-                Instruction::Lower { to, from, ground, then } => {
-                    if let Some(below) = bank[from as usize].lowered(ground) {
-                        bank[to as usize] = below;
+                Instruction::Search { on, keys, count, default } => {
+                    let (keys, targets) = pool[keys as usize..].split_at(count as usize);
+                    let place = keys.binary_search(&key(heap, slots[on as usize]));
+                    go_and_unpack!(place.map_or(default, |place| targets[place]));
+                }
+                Instruction::Lower { .. } => {
+                    pc -= 1;
+                    while let Instruction::Lower { to, from, ground, then, at_ground } = code[pc] {
+                        let tower = slots[from as usize];
+                        let Some(below) = tower.lowered(ground) else {
+                            pc = if tower == ground { at_ground as usize } else { pc + 1 };
+                            break;
+                        };
+                        slots[to as usize] = below;
+
                         pc = then as usize;
                     }
                 }
                 Instruction::IfEqual { left, right, otherwise } => {
-                    let (left, right) = (left.read(bank), right.read(bank));
+                    let (left, right) = (slots[left as usize], slots[right as usize]);
                     if left != right {
                         if left.is_node() && right.is_node() {
-                            break Pause::Compare { left, right, otherwise };
+                            break None;
                         }
                         pc = otherwise as usize;
                     }
                 }
-                Instruction::Routine { routine, args, saved } => {
-                    save!(saved);
-                    pass_out!(args);
-                    break Pause::Routine { routine };
-                }
-                Instruction::Resume { .. } | Instruction::Results { .. } | Instruction::Done => {
-                    unreachable!("only a return comes here")
-                }
+                Instruction::Routine { .. } => break None,
+                Instruction::Done => unreachable!("only a return comes here"),
             }
         };
-        if bank.as_ptr() != first_address {
-            table.banks.swap(0, 1);
-        }
-        (self.heap.top, self.stack.top, self.meter.fuel, *resume) = (heap_top, stack_top, fuel, pc);
-        pause
+        *resume = pc;
+        event
     }
 }
 
 #[inline(always)]
-fn find_case(cases: &[(u32, Address)], key: u32) -> Option<Address> {
-    if cases.len() <= 8 {
-        return cases.iter().find(|case| case.0 == key).map(|case| case.1);
-    }
-    cases.binary_search_by_key(&key, |case| case.0).ok().map(|place| cases[place].1)
+fn key(heap: &[Value], value: Value) -> u32 {
+    if value.is_node() { node_key(Header(heap[value.word()]).symbol()) } else { value.0 }
 }

@@ -8,7 +8,7 @@ use rewright_engine::form::{BlockId, Function, FunctionId, Operand, Reg, Routine
 
 use super::{Emitter, FLAGS, WORD_BYTES};
 use crate::abi::{self, REGISTER_ARGUMENTS, Request, WIDE, WORD};
-use crate::optimize::recurses_linearly;
+use crate::optimize::{Countdown, recurses_linearly};
 
 /// A function that calls itself at most once on each path does so without the thread's stack. It
 /// pushes the number of the place to resume at, and starts again. Number 0 stands for its caller.
@@ -83,10 +83,24 @@ impl Emitter<'_, '_> {
         self.builder.ins().return_(&[heap_top, value, stack_top, fuel]);
     }
 
-    pub(super) fn tail_call(&mut self, function: FunctionId, args: &[Operand]) {
-        let args = self.operands(args);
+    pub(super) fn tail_call(
+        &mut self,
+        function: FunctionId,
+        args: &[Operand],
+        countdown: Option<&Countdown>,
+    ) {
+        let mut args = self.operands(args);
+        if let Some(countdown) = countdown {
+            self.count_down(countdown, &mut args);
+        }
         if function == self.id {
             return self.start_again(&args);
+        }
+        if let Some(table) = self.target.machine.known_results(function) {
+            let miss = self.cold_block();
+            let value = self.look_up(&table, &args, miss);
+            self.return_value(value);
+            self.builder.switch_to_block(miss);
         }
         let code = self.code_of(function, args.len());
         self.leave_to(code, &args);
@@ -94,6 +108,26 @@ impl Emitter<'_, '_> {
 
     pub(super) fn call(&mut self, to: Reg, function: FunctionId, args: &[Operand], saved: &[Reg]) {
         let args = self.operands(args);
+        let Some(table) = self.target.machine.known_results(function) else {
+            return self.call_in_earnest(to, function, &args, saved);
+        };
+        let (join, miss) = (self.block(), self.cold_block());
+        let value = self.look_up(&table, &args, miss);
+        self.set(to, value);
+        self.jump(join);
+        self.builder.switch_to_block(miss);
+        self.call_in_earnest(to, function, &args, saved);
+        self.jump(join);
+        self.builder.switch_to_block(join);
+    }
+
+    fn call_in_earnest(
+        &mut self,
+        to: Reg,
+        function: FunctionId,
+        args: &[ir::Value],
+        saved: &[Reg],
+    ) {
         self.save(saved);
         let resume = self.block();
         let value = match &mut self.recursion {
@@ -102,13 +136,13 @@ impl Emitter<'_, '_> {
                 let (number, result) =
                     (Value::from_index(recursion.resumptions.len()), recursion.result);
                 self.push(&[Operand::Fixed(number)]);
-                self.start_again(&args);
+                self.start_again(args);
                 self.builder.switch_to_block(resume);
                 self.builder.use_var(result)
             }
             _ => {
                 let code = self.code_of(function, args.len());
-                self.call_code(code, &args)
+                self.call_code(code, args)
             }
         };
         self.restore(saved);

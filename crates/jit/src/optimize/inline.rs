@@ -11,7 +11,7 @@ use super::size;
 const MAX_CALLEE: usize = 40;
 /// How much a function may grow.
 const BUDGET: usize = 250;
-const MAX_DEPTH: usize = 4;
+const MAX_DEPTH: usize = 12;
 
 pub(super) fn calls(machine: &mut Machine, id: FunctionId, function: &mut Function) {
     let pending = function.order().into_iter().map(|block| (block, 0)).collect();
@@ -25,6 +25,7 @@ pub(super) fn calls(machine: &mut Machine, id: FunctionId, function: &mut Functi
 
 struct Inliner<'a> {
     machine: &'a mut Machine,
+
     id: FunctionId,
     function: &'a mut Function,
     budget: usize,
@@ -57,21 +58,14 @@ impl Inliner<'_> {
         }
     }
 
-    /// The body to inline, if the function is small, is in use, and does not call itself.
+    /// The body to inline, if the function is small, is in use, has no table and does not call itself.
     fn callee(&mut self, id: FunctionId) -> Option<Rc<Function>> {
-        if id == self.id || !self.machine.is_in_use(id) {
+        if id == self.id || !self.machine.is_in_use(id) || self.machine.results(id).is_some() {
             return None;
         }
         let callee = self.machine.form(id).ok()?;
-        let calls_itself = callee.blocks.iter().any(|block| {
-            matches!(block.exit, Exit::TailCall { function, .. } if function == id)
-                || block
-                    .steps
-                    .iter()
-                    .any(|step| matches!(step, Step::Call { function, .. } if *function == id))
-        });
         let size = size(&callee);
-        if calls_itself || size > MAX_CALLEE.min(self.budget) {
+        if callee.calls(id) || size > MAX_CALLEE.min(self.budget) {
             return None;
         }
         self.budget -= size;

@@ -82,6 +82,47 @@ fn many_cases_and_many_arguments() {
 }
 
 #[test]
+fn tables_and_countdowns_keep_stuck_terms() {
+    let spec = Spec::default()
+        .closed("Bit", "o i")
+        .closed("Digit", "d0 d1 d2")
+        .closed("Nat", "z s(Nat)")
+        .closed("Row", "row(Bit,Digit,Nat,Nat)")
+        .ops("xor(Bit,Bit) sum(Bit,Bit,Bit) unknown(Nat)", "Bit")
+        .ops("turn(Digit,Bit)", "Digit")
+        .ops("wrap(Nat) minus(Nat,Nat) lost(Nat)", "Nat")
+        .ops("all(Bit,Bit,Digit,Nat,Nat)", "Row")
+        .vars("a b c", "Bit")
+        .vars("d", "Digit")
+        .vars("x y", "Nat")
+        .eq("xor(a,o) -> a")
+        .eq("xor(o,i) -> i")
+        .eq("xor(i,i) -> o")
+        .eq("sum(a,b,c) -> xor(xor(a,b),c)")
+        .eq("turn(d,o) -> d")
+        .eq("turn(d0,i) -> d1")
+        .eq("turn(d1,i) -> d2")
+        .eq("wrap(s(s(s(s(z))))) -> z")
+        .eq("wrap(x) -> s(x)")
+        .eq("minus(s(x),s(y)) -> minus(x,y)")
+        .eq("minus(x,z) -> x")
+        .eq("unknown(z) -> o")
+        .eq("lost(z) -> z")
+        .eq("all(a,b,d,x,y) -> row(sum(a,b,i),turn(d,b),wrap(x),minus(x,y))");
+    let number = |height: usize, ground: &str| {
+        format!("{}{ground}{}", "s(".repeat(height), ")".repeat(height))
+    };
+    let mut terms = Vec::new();
+    for_seeds(300, |rng| {
+        let [a, b] = [(); 2].map(|()| ["o", "i", "unknown(s(z))"][rng.usize(..3)]);
+        let [x, y] =
+            [(); 2].map(|()| number(rng.usize(..40), ["z", "z", "lost(s(z))"][rng.usize(..3)]));
+        terms.push(spec.term(&format!("all({a},{b},d{},{x},{y})", rng.usize(..3))));
+    });
+    assert_eq!(compare(&spec.program, &terms, false), terms.len());
+}
+
+#[test]
 fn hot_functions_change_engine_in_the_middle_of_a_run() {
     let spec = Spec::default()
         .closed("List", "nil cons(Int,List)")

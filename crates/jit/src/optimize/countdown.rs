@@ -1,0 +1,42 @@
+//! Finds a loop that only takes storeys off towers, as in `less(s(x), s(y)) = less(x, y)`.
+//! Native code makes many of its rounds at once, by subtraction.
+
+use rewright_engine::Value;
+use rewright_engine::form::{BlockId, Exit, Function, FunctionId, Operand, Reg, Step};
+use rewright_engine::native::TICK;
+
+pub struct Countdown {
+    /// The block whose tail call closes the loop.
+    pub block: BlockId,
+    /// The parameters that lose a storey in each round, with the grounds of their towers.
+    pub counters: Vec<(usize, Value)>,
+}
+
+pub fn find(function: &Function, id: FunctionId) -> Option<Countdown> {
+    let mut next_round: Vec<Operand> =
+        (0..function.arity as u32).map(|index| Reg(index).into()).collect();
+    let (mut counters, mut rewrites, mut current) = (Vec::new(), 0, BlockId(0));
+    for _ in 0..function.blocks.len() {
+        let block = &function.blocks[current.index()];
+        for step in &block.steps {
+            let Step::Burn { fuel, .. } = step else { return None };
+            rewrites += fuel % TICK;
+        }
+        current = match &block.exit {
+            Exit::Jump(next) => *next,
+            Exit::Lower { to, from, ground, then, .. }
+                if next_round.get(from.0 as usize) == Some(&(*from).into()) =>
+            {
+                next_round[from.0 as usize] = (*to).into();
+                counters.push((from.0 as usize, *ground));
+                *then
+            }
+            Exit::TailCall { function, args } if *function == id && *args == next_round => {
+                return (rewrites == 1 && !counters.is_empty())
+                    .then_some(Countdown { block: current, counters });
+            }
+            _ => return None,
+        };
+    }
+    None
+}
