@@ -1,8 +1,9 @@
 //! `allow:`, as an attribute or, in any dialect, in a comment.
 
-use rewright_db::ast::{ItemId, ItemKind};
-use rewright_db::{Db, File, Meaning, Symbol, TextRange, TextSize, declaration_sites, source};
+use rewright_db::ast::ItemId;
+use rewright_db::{Db, File, Meaning, Source, Symbol, TextRange, TextSize, source};
 use rewright_syntax::Parse;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Diagnostic;
 
@@ -44,39 +45,53 @@ pub(crate) fn allowances(parse: &Parse) -> Vec<Allowance<'_>> {
     found
 }
 
-/// Drops the diagnostics that their item allows. An operator's declaration and its equations in
-/// the file count as one item, except that an equation does not speak for another.
+/// Drops the diagnostics that their item allows.
 pub(crate) fn drop_allowed(db: &dyn Db, file: File, diagnostics: &mut Vec<Diagnostic>) {
-    let source = source(db, file);
-    let mut allowed: Vec<(&str, TextRange)> = Vec::new();
-    let mut by_operator = Vec::new();
+    let mut allowed = allowed_ranges(source(db, file));
+    allowed.sort_by_key(|&(lint, range)| (lint, range.start()));
+    allowed.dedup_by(|next, last| {
+        let joins = next.0 == last.0 && next.1.start() <= last.1.end();
+        if joins {
+            last.1 = last.1.cover(next.1);
+        }
+        joins
+    });
+    diagnostics.retain(|it| {
+        let (code, start) = (it.lint.code, it.range.start());
+        let before =
+            allowed.partition_point(|&(lint, range)| (lint, range.start()) <= (code, start));
+        let nearest = allowed[..before].last();
+        it.lint.is_fatal()
+            || nearest.is_none_or(|&(lint, range)| lint != code || range.end() <= start)
+    });
+}
+
+/// An operator's declaration speaks for its equations in the file, and each of those for the
+/// declaration, but not for another equation.
+fn allowed_ranges(source: Source<'_>) -> Vec<(&str, TextRange)> {
+    let mut allowed = Vec::new();
+    let (mut on_equations, mut on_declaration) = (FxHashMap::default(), FxHashMap::default());
     for Allowance { item, lint, .. } in allowances(source.parse) {
         allowed.push((lint, source.module[item].range));
-        let members = source.module.children(item).map(|it| it.0);
-        for id in members.chain([item]) {
-            match *source.meaning(id) {
-                Meaning::Declaration(Symbol::Operator(op)) => by_operator.push((op, lint)),
-                Meaning::Equation { op, .. } => {
-                    let sites = declaration_sites(db, file, &Symbol::Operator(op));
-                    let here = sites.iter().filter(|(site, _)| site.source.file == file);
-                    allowed.extend(here.map(|&(_, name)| (lint, name)));
-                }
-                _ => {}
+        for id in source.module.children(item).map(|it| it.0).chain([item]) {
+            let lints: &mut FxHashSet<&str> = match *source.meaning(id) {
+                Meaning::Declaration(Symbol::Operator(op)) => on_equations.entry(op).or_default(),
+                Meaning::Equation { op, .. } => on_declaration.entry(op).or_default(),
+                _ => continue,
+            };
+            lints.insert(lint);
+        }
+    }
+    for (id, meaning) in source.meanings() {
+        let item = &source.module[id];
+        let (lints, range) = match (meaning, item.kind.name()) {
+            (Meaning::Equation { op, .. }, _) => (on_equations.get(op), item.range),
+            (Meaning::Declaration(Symbol::Operator(op)), Some(name)) => {
+                (on_declaration.get(op), name.range)
             }
-        }
-    }
-    for (id, item) in source.module.items() {
-        if let (ItemKind::Equation(_), Meaning::Equation { op, .. }) =
-            (&item.kind, source.meaning(id))
-        {
-            let inherited = by_operator.iter().filter(|it| it.0 == *op);
-            allowed.extend(inherited.map(|&(_, lint)| (lint, item.range)));
-        }
-    }
-    diagnostics.retain(|it| {
-        let covers = |&(lint, range): &(&str, TextRange)| {
-            range.contains_inclusive(it.range.start()) && lint == it.lint.code
+            _ => continue,
         };
-        it.lint.is_fatal() || !allowed.iter().any(covers)
-    });
+        allowed.extend(lints.into_iter().flatten().map(|&lint| (lint, range)));
+    }
+    allowed
 }

@@ -3,7 +3,7 @@
 //! The parser reads such a token as the plain one, so that it causes one error, with a fix.
 
 use crate::lexer::{Token, token_range};
-use crate::{Problem, SyntaxKind, quoted};
+use crate::{Dialect, Problem, SyntaxKind, quoted};
 
 pub(crate) const DOUBLE_QUOTES: [char; 4] = ['“', '”', '„', '″'];
 
@@ -37,6 +37,7 @@ pub(crate) fn symbol_length(text: &str) -> usize {
 
 /// The plain spelling of each token that has one, by the token's index and in order.
 pub(crate) fn respell(
+    dialect: Dialect,
     text: &str,
     tokens: &mut [Token],
     problems: &mut Vec<Problem>,
@@ -48,7 +49,7 @@ pub(crate) fn respell(
     for index in 0..tokens.len() {
         let range = token_range(tokens, index);
         let written = &text[range];
-        let Some(plain) = plain_spelling(tokens[index].kind, written) else { continue };
+        let Some(plain) = plain_spelling(dialect, tokens[index].kind, written) else { continue };
         let message = if tokens[index].kind == SyntaxKind::Unknown {
             tokens[index].kind = SyntaxKind::Operator;
             format!("expected {}, found {}", quoted(&plain), quoted(written))
@@ -61,9 +62,10 @@ pub(crate) fn respell(
     spellings
 }
 
-fn plain_spelling(kind: SyntaxKind, written: &str) -> Option<String> {
+fn plain_spelling(dialect: Dialect, kind: SyntaxKind, written: &str) -> Option<String> {
     let plain = match kind {
         _ if written.is_ascii() => return None,
+        SyntaxKind::Unknown if written == "≠" && dialect == Dialect::Rec => "<>".to_owned(),
         SyntaxKind::Unknown => plain_symbol(written)?.to_owned(),
         SyntaxKind::Name => written.replace(is_prime, "'").replace(DOUBLE_QUOTES, "\""),
         SyntaxKind::String => {

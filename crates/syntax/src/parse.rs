@@ -50,7 +50,7 @@ impl Parse {
             text = "".into();
         }
         let mut tokens = (dialect.grammar().lex)(&text);
-        let spellings = lookalikes::respell(&text, &mut tokens, &mut problems);
+        let spellings = lookalikes::respell(dialect, &text, &mut tokens, &mut problems);
         let mut parser = Parser::new(&text, &tokens, &spellings, problems);
         entry(&mut parser);
         let (module, nodes, mut problems) = parser.finish();

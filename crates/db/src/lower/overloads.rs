@@ -20,7 +20,7 @@ const BUILTIN: Price = 1;
 const DECLARED_NUMERAL: Price = 1 << 20;
 const ERROR: Price = 1 << 42;
 
-/// The sorts that a term can have. If there is none, nothing is known, and it goes with any.
+/// The sorts that a term can have, in order. A term with none is unknown, and goes with any.
 pub(super) type Sorts = SmallVec<[(SortId, Price); 2]>;
 
 pub(super) enum Choice<'c> {
@@ -65,6 +65,9 @@ impl Lowerer<'_> {
 
     /// The sort that suits terms that must have the same, if one suits them best.
     pub(super) fn common_sort(&mut self, terms: [(ExprId, Place); 2]) -> Want {
+        if let [(only, _)] = self.possible_sorts(terms[0].0, terms[0].1)[..] {
+            return Want::Sort(only);
+        }
         if let [sort] = cheapest(self.common_sorts(terms).into_vec()).0[..] {
             return Want::Sort(sort);
         }
@@ -152,16 +155,16 @@ impl Lowerer<'_> {
 }
 
 fn price_as(sorts: &Sorts, sort: SortId) -> Price {
-    match sorts.iter().find(|it| it.0 == sort) {
-        Some(&(_, price)) => price,
-        None => sorts.iter().map(|it| it.1.saturating_add(ERROR)).min().unwrap_or(0),
+    match sorts.binary_search_by_key(&sort, |it| it.0) {
+        Ok(index) => sorts[index].1,
+        Err(_) => sorts.iter().map(|it| it.1.saturating_add(ERROR)).min().unwrap_or(0),
     }
 }
 
 fn offer(sorts: &mut Sorts, sort: SortId, price: Price) {
-    match sorts.iter_mut().find(|it| it.0 == sort) {
-        Some(known) => known.1 = known.1.min(price),
-        None => sorts.push((sort, price)),
+    match sorts.binary_search_by_key(&sort, |it| it.0) {
+        Ok(index) => sorts[index].1 = sorts[index].1.min(price),
+        Err(index) => sorts.insert(index, (sort, price)),
     }
 }
 
