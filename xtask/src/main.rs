@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod corpus;
+mod dist;
 mod editors;
 mod filter;
 mod measure;
@@ -21,6 +22,8 @@ enum Task {
     Corpus(corpus::Corpus),
     /// Time the product beside its peers, and print Markdown tables
     Bench(bench::Bench),
+    /// Build the release archive and the VS Code extension for this platform
+    Dist(dist::Dist),
     /// Drive real Neovim and VS Code through the editor features
     E2e(editors::EndToEnd),
 }
@@ -30,6 +33,7 @@ fn main() -> anyhow::Result<()> {
         Task::Check(task) => task.run(),
         Task::Corpus(task) => task.run(),
         Task::Bench(task) => task.run(),
+        Task::Dist(task) => task.run(),
         Task::E2e(task) => task.run(),
     }
 }
