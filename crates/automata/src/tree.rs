@@ -17,7 +17,9 @@ use std::sync::Arc;
 
 pub use alphabet::{Alphabet, Symbol, SymbolId};
 pub use build::{Builder, Construction};
-pub use languages::{Membership, Terms, counterexample_to_inclusion, label_members};
+pub use languages::{
+    Membership, Terms, counterexample_to_inclusion, empty_languages, label_members,
+};
 pub use patterns::match_sets;
 use rewright_terms::{Budget, Head, SortId, Term, Undecided};
 use rustc_hash::FxHashMap;

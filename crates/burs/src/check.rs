@@ -9,7 +9,7 @@ pub use unused::{Unused, Why};
 
 use crate::graph::Labeller;
 use crate::states::{InputTrees, all_states};
-use crate::{Class, Grammar, NoTables, Sizes, Tables, has_dynamic_costs};
+use crate::{Class, Grammar, NoTables, Selector, Sizes, Tables, has_dynamic_costs};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Findings {
@@ -42,7 +42,11 @@ pub fn check(
         Err(reason) => {
             return Findings {
                 class,
-                tables: Err(reason.into()),
+                tables: Err(if grammar.is_finite() {
+                    reason.into()
+                } else {
+                    NoTables::NoPatternSet
+                }),
                 blocks: Err(reason),
                 unused: Vec::new(),
             };
@@ -52,6 +56,11 @@ pub fn check(
         Input::Unstated => Ok(blocking::uncovered_operators(machine, grammar)),
         _ => budget.lend(share, |budget| blocking::blocked_trees(program, grammar, &input, budget)),
     };
+    let mut selector = Selector::new(program, machine, grammar, ASSUMED_DYNAMIC_COST);
+    let blocks = blocks.map(|mut blocks| {
+        blocks.retain(|block| selector.select(&block.tree, budget) == Ok(None));
+        blocks
+    });
     let labeller = Labeller::new(grammar, machine, Some(ASSUMED_DYNAMIC_COST));
     let states =
         budget.lend(2 * share, |budget| all_states(program, machine, &input, &labeller, budget));

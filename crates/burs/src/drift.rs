@@ -103,15 +103,16 @@ pub(crate) fn find_drift(
             }
             seeds.retain(|&seed| builder.state(seed).0 == builder.state(top).0);
             seeds.drain(3.min(seeds.len() - 1)..seeds.len() - 1);
-            let mut seeds = seeds.iter().filter_map(|seed| trees[seed.index()].as_ref());
-            drifts.extend(seeds.find_map(|seed| {
-                (1..=MAX_PERIOD).find_map(|period| {
-                    drift(program, machine, &bounds, &vec![layers.clone(); period].concat(), seed)
-                })
+            let seeds = seeds.iter().filter_map(|seed| trees[seed.index()].as_ref());
+            drifts.extend((1..=MAX_PERIOD).find_map(|period| {
+                let layers = vec![layers.clone(); period].concat();
+                seeds.clone().find_map(|seed| drift(program, machine, &bounds, &layers, seed))
             }));
         }
     }
-    drifts.into_iter().min_by_key(|drift| (drift.dear.term.size(), drift.tree(2).size()))
+    drifts
+        .into_iter()
+        .min_by_key(|drift| (drift.dear.term.size(), drift.context.size(), drift.seed.size()))
 }
 
 fn drift(

@@ -62,6 +62,10 @@ impl<'a> Selector<'a> {
         }
     }
 
+    pub fn dynamic_cost(&self) -> u32 {
+        self.dynamic
+    }
+
     /// Labels the trees of the input by tables, which were built for the same dynamic cost.
     pub fn use_tables(&mut self, tables: &'a Tables, budget: &mut Budget) {
         let input =

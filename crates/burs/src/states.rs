@@ -12,6 +12,7 @@ use crate::graph::{Graph, Labeller, Node};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum NoTables {
     Unbounded(Box<Drift>),
+    NoPatternSet,
     Undecided(Undecided),
 }
 

@@ -42,7 +42,7 @@ impl Tables {
         dynamic: u32,
         budget: &mut Budget,
     ) -> Result<Tables, NoTables> {
-        grammar.unfinished.map_or(Ok(()), Err)?;
+        grammar.is_finite().then_some(()).ok_or(NoTables::NoPatternSet)?;
         let input = InputTrees::of(program, machine, grammar, budget)?;
         let labeller = Labeller::new(grammar, machine, Some(dynamic));
         let states = all_states(program, machine, &input, &labeller, budget)?;

@@ -31,6 +31,17 @@ pub enum Level {
 pub struct Settings {
     pub levels: BTreeMap<String, Level>,
     pub dialect: Option<Dialect>,
+    pub input: Option<InputLanguage>,
+}
+
+/// The trees that a grammar must cover, which it has no way to state itself.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct InputLanguage {
+    /// Relative to the configuration.
+    pub file: String,
+    /// A language or sort of that file. Without one, the trees that its grammar covers.
+    pub language: Option<String>,
 }
 
 /// The top of the file, or one of its `[[files]]`.
@@ -39,6 +50,7 @@ pub struct Settings {
 struct Table {
     paths: Vec<Spanned<String>>,
     dialect: Option<Spanned<String>>,
+    input: Option<InputLanguage>,
     lints: BTreeMap<Spanned<String>, Level>,
     files: Vec<Spanned<Table>>,
 }
@@ -49,6 +61,7 @@ impl Settings {
             .extend(table.lints.iter().map(|(lint, &level)| (lint.get_ref().clone(), level)));
         let dialect = table.dialect.as_ref().and_then(|name| name.get_ref().parse().ok());
         self.dialect = dialect.or(self.dialect);
+        self.input = table.input.clone().or(self.input.take());
     }
 }
 

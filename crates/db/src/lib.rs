@@ -20,7 +20,7 @@ mod tests;
 
 pub use ::line_index::{LineCol, LineIndex, WideEncoding, WideLineCol};
 pub use configuration::{
-    CONFIG_NAME, Config, Level, Settings, config, config_file, dialect_at, settings,
+    CONFIG_NAME, Config, InputLanguage, Level, Settings, config, config_file, dialect_at, settings,
 };
 pub use database::{Database, Db, Loader, NoFiles};
 pub use declarations::{Declaration, DeclarationKind, Symbol};

@@ -14,6 +14,8 @@ pub mod evaluation;
 mod format;
 mod lint;
 mod lints;
+pub mod machines;
+pub mod projections;
 mod providers;
 #[cfg(test)]
 mod testing;

@@ -3,6 +3,10 @@
 pub(crate) mod assertions;
 pub(crate) mod configuration;
 pub(crate) mod front_end;
+mod machine_classes;
+mod machine_covers;
+mod machine_setup;
+mod projections;
 mod undecided;
 
 pub(crate) use undecided::UNDECIDED;
@@ -14,4 +18,8 @@ pub(crate) const PASSES: &[Pass] = &[
     front_end::PASS,
     configuration::PASS,
     assertions::PASS,
+    machine_setup::PASS,
+    machine_classes::PASS,
+    machine_covers::PASS,
+    projections::PASS,
 ];

@@ -10,12 +10,15 @@ type InFile<T> = fn(&dyn Db, File) -> Vec<T>;
 /// Sections of a hover, which follow the declaration and its documentation in this order.
 pub(crate) const HOVERS: &[AtPosition<Option<Doc>>] = &[
     // One a line.
+    crate::machines::editor::hover,
 ];
 
 /// These run unasked, as hints and views do, so their work must be bounded.
 pub(crate) const LENSES: &[InFile<Lens>] = &[
     // One a line.
     crate::evaluation::commands::lenses,
+    crate::machines::editor::lenses,
+    crate::projections::lenses,
 ];
 
 pub(crate) const HINTS: &[InFile<InlayHint>] = &[
@@ -28,12 +31,17 @@ pub(crate) const HINTS: &[InFile<InlayHint>] = &[
 pub(crate) const VIEWS: &[AtPosition<Vec<View>>] = &[
     // One a line.
     crate::evaluation::derivation::views,
+    crate::machines::editor::views,
 ];
 
 pub const COMMANDS: &[Command] = &[
     // One a line.
     crate::evaluation::commands::EVALUATE,
     crate::evaluation::commands::TRACE,
+    crate::machines::editor::SHOW_COVER,
+    crate::machines::editor::SHOW_MACHINE,
+    crate::projections::PROJECT,
+    crate::projections::ROUND_TRIP,
 ];
 
 /// What a lens, a menu or a key runs.

@@ -12,6 +12,8 @@ mod outcome;
 mod progress;
 mod repl;
 mod report;
+mod select;
+mod tables;
 
 use std::process::ExitCode;
 
@@ -25,6 +27,8 @@ enum Command {
     Fmt(fmt::Fmt),
     Eval(eval::Eval),
     Repl(repl::Repl),
+    Select(select::Select),
+    Tables(tables::Tables),
     Explain(explain::Explain),
     Lsp(lsp::Lsp),
     Completions(completions::Completions),
@@ -45,6 +49,8 @@ fn main() -> ExitCode {
         Command::Fmt(command) => command.run(),
         Command::Eval(command) => command.run(),
         Command::Repl(command) => command.run(),
+        Command::Select(command) => command.run(),
+        Command::Tables(command) => command.run(),
         Command::Explain(command) => command.run(),
         Command::Lsp(command) => command.run(),
         Command::Completions(command) => command.run(),

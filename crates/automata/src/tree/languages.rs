@@ -124,6 +124,30 @@ pub fn counterexample_to_inclusion(
     }
 }
 
+/// The languages of a program that have no member. It needs no automaton, so it always ends soon.
+pub fn empty_languages(program: &Program) -> Vec<LanguageId> {
+    let all = |language: &Arc<Language>| Terms { sort: language.sort, language: Some(language.id) };
+    let values =
+        Alphabet::of_terms(program, &program.languages.values().map(all).collect::<Vec<_>>(), [])
+            .smallest_values();
+    let mut empty: IndexSet<LanguageId, FxBuildHasher> =
+        program.languages.keys().copied().collect();
+    loop {
+        let has_value = |variable: &Variable| match variable.language {
+            Some(language) => !empty.contains(&language),
+            None => values.contains_key(&variable.sort),
+        };
+        let ends = |id: &&LanguageId| {
+            program.languages[*id].productions.iter().any(|it| it.variables.iter().all(has_value))
+        };
+        let filled: Vec<LanguageId> = empty.iter().filter(ends).copied().collect();
+        if filled.is_empty() {
+            return empty.into_iter().collect();
+        }
+        filled.iter().for_each(|id| _ = empty.swap_remove(id));
+    }
+}
+
 /// Labels each term with the places of the sets that it is in.
 pub fn label_members(
     program: &Program,

@@ -24,7 +24,12 @@ pub enum Why {
     /// What it gives leads to the goal in no tree of the input.
     LeadsNowhere,
     /// Wherever it could be used, these rules are cheaper. The tree is a smallest such place.
-    Beaten { by: Vec<u32>, tree: Option<Term> },
+    Beaten {
+        by: Vec<u32>,
+        tree: Option<Term>,
+        /// Otherwise they beat the rules that would use what it gives.
+        is_direct: bool,
+    },
 }
 
 /// With all states the answer is exact. Without them, a rule counts as beaten only if rules with
@@ -58,12 +63,12 @@ pub(super) fn unused_rules(
             return Some(if never_applies { Why::NeverApplies } else { Why::LeadsNowhere });
         }
         let bypasses = viable.iter().map(|&edge| cheaper_rules(machine, &fixed, edge));
-        let (by, tree) = match (bypasses.collect::<Option<Vec<_>>>(), &used) {
+        let (by, tree, is_direct) = match (bypasses.collect::<Option<Vec<_>>>(), &used) {
             (Some(by), _) => {
                 let trees = viable
                     .iter()
                     .filter_map(|&edge| trees[grammar.edges[edge].from.index()].clone());
-                (by.into_iter().flatten().collect(), trees.min_by_key(Term::size))
+                (by.into_iter().flatten().collect(), trees.min_by_key(Term::size), true)
             }
             (None, Some(used)) if !viable.iter().any(|edge| used.tight.contains(edge)) => {
                 used.winners(grammar, &viable)
@@ -75,7 +80,7 @@ pub(super) fn unused_rules(
         Some(if by.is_empty() && tree.is_none() {
             Why::LeadsNowhere
         } else {
-            Why::Beaten { by, tree }
+            Why::Beaten { by, tree, is_direct }
         })
     };
     let rules = (0..machine.rules.len()).filter(|&rule| !grammar.is_nested[rule]);
@@ -153,7 +158,7 @@ impl Usage {
     }
 
     /// Who beats these edges, or else the nearest edges that would use what they give.
-    fn winners(&self, grammar: &Grammar, edges: &[usize]) -> (BTreeSet<u32>, Option<Term>) {
+    fn winners(&self, grammar: &Grammar, edges: &[usize]) -> (BTreeSet<u32>, Option<Term>, bool) {
         let mut seen: FxHashSet<usize> = edges.iter().copied().collect();
         let mut level = edges.to_vec();
         while !level.is_empty() && level.iter().all(|&edge| self.losses[edge].is_none()) {
@@ -170,9 +175,9 @@ impl Usage {
         }
         let is_direct = level == edges;
         let losses = level.iter().filter_map(|&edge| self.losses[edge].clone());
-        losses.fold((BTreeSet::new(), None), |(mut all, best), (winners, tree)| {
+        losses.fold((BTreeSet::new(), None, is_direct), |(mut all, best, _), (winners, tree)| {
             all.extend(winners);
-            (all, smaller(best, tree.filter(|_| is_direct)))
+            (all, smaller(best, tree.filter(|_| is_direct)), is_direct)
         })
     }
 }

@@ -9,7 +9,7 @@ use crate::{Diagnostic, Lint, Stage};
 
 pub(crate) const PASS: Pass = Pass { lints: &[&CONFIG, &UNKNOWN_LINT], stage: Stage::Quick, run };
 
-const CONFIG: Lint = Lint {
+pub(crate) const CONFIG: Lint = Lint {
     code: "config",
     level: Level::Error,
     summary: "A `rewright.toml` is not valid.",

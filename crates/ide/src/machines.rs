@@ -1,0 +1,230 @@
+//! Machines, for the terminal and the editor: what is known of one, and how to word it.
+
+mod drawing;
+pub(crate) mod editor;
+mod input;
+mod selection;
+mod summary;
+
+use std::sync::Arc;
+
+use rewright_burs::{Findings, Grammar, HOLE, Shown, Weight};
+use rewright_db::{
+    Db, DeclarationKind, Dialect, File, FileRange, Meaning, Site, Symbol, TextRange, TextSize,
+    declaration_sites, dialect, is_sound, member_site, program, scope, source,
+};
+use rewright_terms::notation::Printer;
+use rewright_terms::{Budget, Input, Machine, Name, Program, Term};
+pub use selection::{Selection, Unselected};
+pub use summary::{class_name, no_tables_reason};
+
+const GRAMMAR_STEPS: u64 = 1_000_000;
+pub(crate) const CHECK_STEPS: u64 = 8_000_000;
+
+/// The most of a term that a message shows.
+const MAX_SHOWN_BYTES: usize = 200;
+
+/// A machine with all that its analyses read, so that an edit elsewhere reruns none.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Description {
+    /// Its signature and its languages alone.
+    pub program: Program,
+    pub machine: Machine,
+    /// That of the file that declares it.
+    pub dialect: Dialect,
+    /// Why the input language that the configuration names cannot be used.
+    pub(crate) input_fault: Option<String>,
+}
+
+/// A machine of the program of a file.
+#[derive(Clone, Copy)]
+pub struct Described<'db> {
+    pub(crate) db: &'db dyn Db,
+    pub(crate) file: File,
+    description: &'db Description,
+}
+
+/// The signature and the languages of a program, which most edits leave as they are.
+#[salsa::tracked]
+pub(crate) fn languages(db: &dyn Db, file: File) -> Program {
+    let whole = program(db, file);
+    Program {
+        signature: whole.signature.clone(),
+        languages: whole.languages.clone(),
+        ..Program::default()
+    }
+}
+
+#[salsa::tracked]
+fn description(db: &dyn Db, file: File, name: Name) -> Option<Arc<Description>> {
+    let mut machine = Machine::clone(program(db, file).machines.get(&name)?);
+    let mut declarations = scope(db, file).named(&name).iter();
+    let home = declarations.find(|it| matches!(it.kind, DeclarationKind::Machine { .. }))?.file;
+    let mut program = languages(db, file).clone();
+    let input_fault = (machine.input == Input::Unstated)
+        .then(|| input::configure(db, home, &mut program, &mut machine).err())
+        .flatten();
+    Some(Arc::new(Description { program, machine, dialect: dialect(db, home), input_fault }))
+}
+
+#[salsa::tracked]
+fn grammar(db: &dyn Db, file: File, name: Name) -> Option<Grammar> {
+    let Description { program, machine, .. } = &**description(db, file, name).as_ref()?;
+    Some(with_budget(db, GRAMMAR_STEPS, |budget| Grammar::of(program, machine, budget)))
+}
+
+#[salsa::tracked]
+fn findings(db: &dyn Db, file: File, name: Name) -> Option<Findings> {
+    let Description { program, machine, .. } = &**description(db, file, name.clone()).as_ref()?;
+    let grammar = grammar(db, file, name).as_ref()?;
+    Some(with_budget(db, CHECK_STEPS, |budget| {
+        rewright_burs::check(program, machine, grammar, budget)
+    }))
+}
+
+/// Runs an analysis that an edit cancels.
+pub(crate) fn with_budget<T>(
+    db: &dyn Db,
+    steps: u64,
+    analysis: impl FnOnce(&mut Budget) -> T,
+) -> T {
+    let poll = || {
+        db.unwind_if_revision_cancelled();
+        false
+    };
+    analysis(&mut Budget::new(steps).cancelled_by(&poll))
+}
+
+/// The names of the machines in the program of a file.
+pub fn names(db: &dyn Db, file: File) -> Vec<Name> {
+    program(db, file).machines.keys().cloned().collect()
+}
+
+/// The `select` items of a file: the range, the tree and the machine of each.
+pub fn selects(db: &dyn Db, file: File) -> impl Iterator<Item = (TextRange, &Term, &Name)> {
+    let source = source(db, file);
+    source.meanings().filter_map(move |(item, meaning)| match meaning {
+        Meaning::Select { term, machine } => Some((source.module[item].range, term, machine)),
+        _ => None,
+    })
+}
+
+/// The machines that a file declares itself, unless an error may have taken a rule from them.
+pub(crate) fn declared_in(db: &dyn Db, file: File) -> impl Iterator<Item = Described<'_>> {
+    source(db, file).meanings().filter_map(move |(_, meaning)| match meaning {
+        Meaning::Declaration(Symbol::Machine(name)) if is_sound(db, file) => {
+            Described::of(db, file, name)
+        }
+        _ => None,
+    })
+}
+
+impl std::ops::Deref for Described<'_> {
+    type Target = Description;
+
+    fn deref(&self) -> &Description {
+        self.description
+    }
+}
+
+impl<'db> Described<'db> {
+    pub fn of(db: &'db dyn Db, file: File, name: &Name) -> Option<Described<'db>> {
+        Some(Described { db, file, description: description(db, file, name.clone()).as_ref()? })
+    }
+
+    pub fn description(self) -> &'db Description {
+        self.description
+    }
+
+    pub fn grammar(self) -> &'db Grammar {
+        grammar(self.db, self.file, self.machine.name.clone())
+            .as_ref()
+            .expect("it has a description")
+    }
+
+    pub(crate) fn findings(self) -> &'db Findings {
+        findings(self.db, self.file, self.machine.name.clone())
+            .as_ref()
+            .expect("it has a description")
+    }
+
+    pub(crate) fn site(self) -> Site<'db> {
+        declaration_sites(self.db, self.file, &Symbol::Machine(self.machine.name.clone()))[0].0
+    }
+
+    /// Its name, or the `%%` of a grammar.
+    pub(crate) fn focus(self) -> FileRange {
+        let site = self.site();
+        let focus = site.focus();
+        let first_token =
+            || site.source.parse.tokens_from(focus.range.start()).next().map(|(_, range)| range);
+        let is_whole = focus == site.range();
+        FileRange { range: is_whole.then(first_token).flatten().unwrap_or(focus.range), ..focus }
+    }
+
+    pub(crate) fn rule_site(self, rule: u32) -> Site<'db> {
+        let symbol = Symbol::Machine(self.machine.name.clone());
+        member_site(self.db, self.file, &symbol, rule).expect("each rule of a machine has an item")
+    }
+
+    /// Both sides of a rule, without what follows them.
+    pub(crate) fn rule_range(self, rule: u32) -> FileRange {
+        let site = self.rule_site(rule);
+        let sides = site
+            .rule()
+            .map(|it| site.source.module[it.left].range.cover(site.source.module[it.right].range));
+        site.source.locate(sides.unwrap_or(TextRange::empty(TextSize::new(0))))
+    }
+}
+
+impl Description {
+    pub fn printer(&self) -> Printer<'_> {
+        Printer::new(&self.program.signature, self.dialect.notation())
+    }
+
+    /// A term for a message, cut short.
+    pub fn term(&self, term: &Term) -> String {
+        self.printer().print_within(term, MAX_SHOWN_BYTES)
+    }
+
+    pub(crate) fn pattern(&self, shown: &Shown) -> String {
+        let text = self
+            .printer()
+            .with_variables(&shown.variables)
+            .print_within(&shown.term, MAX_SHOWN_BYTES);
+        text.replace(&format!("`{HOLE}`"), HOLE)
+    }
+
+    pub fn cost(&self, weight: Weight) -> String {
+        weight.show(Weight::width(&self.machine))
+    }
+
+    /// A rule as its dialect writes it, without attributes.
+    pub fn rule(&self, index: u32) -> String {
+        let rule = &self.machine.rules[index as usize].rule;
+        let side = |term| {
+            self.printer().with_variables(&rule.variables).print_within(term, MAX_SHOWN_BYTES)
+        };
+        self.rewrite(&side(&rule.left), &side(&rule.right))
+    }
+
+    pub(crate) fn rewrite(&self, from: &str, to: &str) -> String {
+        if self.dialect == Dialect::Rw {
+            format!("{from} -> {to}")
+        } else {
+            format!("{to}: {from}")
+        }
+    }
+}
+
+/// Pieces of code for a sentence: `` `a`, `b` and `c` ``.
+pub(crate) fn listed(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
+    const MAX_LISTED: usize = 6;
+    let mut items: Vec<String> = items.into_iter().map(|item| format!("`{item}`")).collect();
+    if items.len() > MAX_LISTED {
+        let more = items.drain(MAX_LISTED - 1..).count();
+        items.push(format!("{more} more"));
+    }
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} {conjunction} {last}", items.join(", ")) }
+}

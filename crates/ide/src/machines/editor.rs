@@ -1,0 +1,284 @@
+//! Hovers, lenses and the panel, for machines and `select` items.
+
+use std::ops::Range;
+
+use rewright_burs::{ASSUMED_DYNAMIC_COST, Nodes, Selector, StateNode, has_dynamic_costs};
+use rewright_db::ast::{ExprId, ItemKind};
+use rewright_db::{Db, File, FilePosition, FileRange, Meaning, TextSize, is_sound, source};
+use rewright_terms::matching::match_syntactic;
+use rewright_terms::{Substitution, Term, VarId, Variable};
+
+use super::{
+    Described, Selection, Unselected, class_name, declared_in, drawing, no_tables_reason, selects,
+    with_budget,
+};
+use crate::providers::Command;
+use crate::{Doc, Lens, Report, Step, Task, Text, View};
+
+pub(crate) const SHOW_COVER: Command =
+    Command { id: "rewright.showCover", activity: "Selecting", prepare: show_cover };
+pub(crate) const SHOW_MACHINE: Command =
+    Command { id: "rewright.showMachine", activity: "Classifying", prepare: show_machine };
+
+const SEARCH_STEPS: u64 = 200_000;
+const MAX_TITLE_CHARS: usize = 100;
+const MAX_LISTED_LINES: usize = 500;
+/// The steps of a larger tree are listed, but not shown one by one.
+const MAX_STEPPED_NODES: usize = 300;
+
+/// A `select` item.
+struct Item<'db> {
+    machine: Described<'db>,
+    tree: &'db Term,
+    written: ExprId,
+}
+
+fn item_at(db: &dyn Db, file: File, offset: TextSize) -> Option<Item<'_>> {
+    let source = source(db, file);
+    let item = source.item_at(offset).filter(|_| is_sound(db, file))?;
+    match (source.meaning(item), &source.module[item].kind) {
+        (Meaning::Select { term, machine }, &ItemKind::Select { term: written, .. }) => {
+            Some(Item { machine: Described::of(db, file, machine)?, tree: term, written })
+        }
+        _ => None,
+    }
+}
+
+impl<'db> Described<'db> {
+    fn selector(self) -> Selector<'db> {
+        let description = self.description();
+        Selector::new(
+            &description.program,
+            &description.machine,
+            self.grammar(),
+            ASSUMED_DYNAMIC_COST,
+        )
+    }
+
+    fn select_briefly(self, tree: &'db Term) -> Result<Selection<'db>, Unselected> {
+        with_budget(self.db, SEARCH_STEPS, |budget| {
+            self.description().select(&mut self.selector(), tree, budget)
+        })
+    }
+
+    fn rule_link(self, rule: u32) -> Text {
+        Text::default().link(self.rule(rule), self.rule_range(rule))
+    }
+}
+
+pub(crate) fn hover(db: &dyn Db, position: FilePosition) -> Option<Doc> {
+    let FilePosition { file, offset } = position;
+    if let Some(machine) =
+        declared_in(db, file).find(|it| it.focus().range.contains_inclusive(offset))
+    {
+        return Some(overview(machine));
+    }
+    let Item { machine, tree, written } = item_at(db, file, offset)?;
+    let nodes = Nodes::of(tree);
+    let node = nodes.at(&source(db, file).position_at(written, offset)?)?;
+    if rewright_burs::is_attribute(machine.program.signature.sort_of(nodes.term(node), &[]))
+        || !machine.grammar().is_finite()
+    {
+        return None;
+    }
+    Some(state(machine, &machine.selector().state(&nodes, node)))
+}
+
+fn state(machine: Described, graph: &[StateNode]) -> Doc {
+    let doc = Doc::default().heading("δ-LR graph");
+    if graph.is_empty() {
+        return doc.paragraph("Empty: no rule can use this subtree.");
+    }
+    // Each pattern comes after the one that it is made from.
+    let depth =
+        |node: &StateNode| std::iter::successors(node.from, |&(from, _)| graph[from].from).count();
+    let mut sorted: Vec<&StateNode> = graph.iter().collect();
+    sorted.sort_by_key(|node| (node.cost, depth(node)));
+    let code = |node: &StateNode| Text::default().code(machine.pattern(&node.pattern));
+    let rows = sorted.iter().map(|node| {
+        vec![
+            Text::from(if node.is_chosen { "✓" } else { "" }),
+            code(node),
+            machine.cost(node.delta).into(),
+            machine.cost(node.cost).into(),
+            node.from.map_or("the node itself".into(), |(from, _)| code(&graph[from])),
+            node.from
+                .and_then(|(_, rule)| rule)
+                .map(|rule| machine.rule_link(rule))
+                .unwrap_or_default(),
+        ]
+    });
+    let doc = doc.table(&["", "pattern", "δ", "cost", "from", "by"], rows);
+    let chosen = sorted.iter().filter(|node| node.is_chosen).filter_map(|node| node.from?.1);
+    let rules: Vec<Text> = chosen.map(|rule| machine.rule_link(rule)).collect();
+    match sorted.iter().any(|node| node.is_chosen) {
+        false => doc.paragraph("The cheapest cover of the whole tree uses none of these."),
+        true if rules.is_empty() => {
+            doc.paragraph("Chosen: no rule here. One further up uses the node as it is.")
+        }
+        true => doc.paragraph("Chosen here:").list(rules),
+    }
+}
+
+fn headline(machine: Described) -> String {
+    let findings = machine.findings();
+    let tables = match &findings.tables {
+        Ok(sizes) => format!("{} state{}", sizes.states, if sizes.states == 1 { "" } else { "s" }),
+        Err(reason) => format!("no tables: {}", no_tables_reason(reason)),
+    };
+    format!("{} · {tables}", class_name(&findings.class))
+}
+
+fn overview(machine: Described) -> Doc {
+    let mut facts = vec![format!("{} rules", machine.machine.rules.len())];
+    if machine.grammar().is_finite() {
+        facts.push(format!("{} patterns", machine.grammar().pattern_count()));
+    }
+    if let Ok(sizes) = &machine.findings().tables {
+        facts.push(format!("{} δ-LR graphs, merged into {} states", sizes.graphs, sizes.states));
+        facts.push(format!(
+            "{} transitions, folded from {}",
+            sizes.transitions, sizes.unfolded_transitions
+        ));
+    }
+    if has_dynamic_costs(&machine.machine) {
+        facts.push(format!("each computed cost is taken as {ASSUMED_DYNAMIC_COST}"));
+    }
+    Doc::default().heading(headline(machine)).list(facts.into_iter().map(Text::from))
+}
+
+fn summary(machine: Described, selected: &Result<Selection, Unselected>) -> String {
+    let selection = match selected {
+        Ok(selection) => selection,
+        Err(Unselected::Blocked) => return "blocked".to_owned(),
+        Err(Unselected::OutOfBudget) => return "undecided: run `rewright select`".to_owned(),
+    };
+    let steps = selection
+        .derivation
+        .steps
+        .iter()
+        .take(MAX_TITLE_CHARS)
+        .map(|(_, step)| machine.rule(step.rule));
+    let parts: Vec<String> = match machine.has_templates() {
+        true => selection
+            .code()
+            .iter()
+            .take(MAX_TITLE_CHARS)
+            .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
+            .collect(),
+        false => steps.collect(),
+    };
+    let text = format!("cost {}: {}", selection.cost(), parts.join("; "));
+    let text = text.trim_end_matches([':', ' ']);
+    text.char_indices()
+        .nth(MAX_TITLE_CHARS)
+        .map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+pub(crate) fn lenses(db: &dyn Db, file: File) -> Vec<Lens> {
+    let machines = declared_in(db, file).map(|it| Lens {
+        range: it.focus().range,
+        title: headline(it),
+        command: SHOW_MACHINE.id,
+    });
+    let items =
+        selects(db, file).filter(|_| is_sound(db, file)).filter_map(|(range, tree, name)| {
+            let machine = Described::of(db, file, name)?;
+            Some(Lens {
+                range,
+                title: summary(machine, &machine.select_briefly(tree)),
+                command: SHOW_COVER.id,
+            })
+        });
+    machines.chain(items).collect()
+}
+
+pub(crate) fn views(db: &dyn Db, position: FilePosition) -> Vec<View> {
+    let item = item_at(db, position.file, position.offset);
+    item.and_then(|it| Some(cover(it.machine, &it.machine.select_briefly(it.tree).ok()?)))
+        .into_iter()
+        .collect()
+}
+
+fn cover(machine: Described, selection: &Selection) -> View {
+    let block = |lines: Vec<String>| {
+        let more = lines.len().checked_sub(MAX_LISTED_LINES + 1).map(|_| "…".to_owned());
+        lines.into_iter().take(MAX_LISTED_LINES).chain(more).collect::<Vec<_>>().join("\n")
+    };
+    let mut doc = Doc::default().heading(format!("Cost {}", selection.cost()));
+    if machine.has_templates() {
+        doc = doc.verbatim(block(selection.code().into_iter().map(str::to_owned).collect()));
+    }
+    let drawings: Vec<_> = drawing::draw(machine, selection).into_iter().collect();
+    let steps = steps(machine, selection, (!drawings.is_empty()).then_some(0)).unwrap_or_default();
+    if steps.is_empty() {
+        doc = doc.verbatim(block(selection.derivation()));
+    }
+    View { title: "Cover".to_owned(), doc, drawings, steps }
+}
+
+fn steps(machine: Described, selection: &Selection, drawing: Option<usize>) -> Option<Vec<Step>> {
+    let nodes = &selection.nodes;
+    (nodes.root().max(selection.derivation.steps.len() / 4) < MAX_STEPPED_NODES).then_some(())?;
+    let mut term = nodes.term(nodes.root()).clone();
+    let mut steps = Vec::new();
+    for (node, step) in &selection.derivation.steps {
+        let mut position: Vec<u32> =
+            step.position.iter().rev().copied().chain(nodes.way_up(*node)).collect();
+        position.reverse();
+        let (rule, mut bindings) =
+            (&machine.machine.rules[step.rule as usize].rule, Substitution::default());
+        match_syntactic(&rule.left, term.at(&position)?, &mut bindings).then_some(())?;
+        let (text, redex) = marked(machine, &term, &position);
+        let caption =
+            machine.rule_link(step.rule).plain(format!(", cost {}", selection.step_cost(step)));
+        steps.push(Step { term: text, redex, caption, drawing, marks: vec![drawing::key(*node)] });
+        term = term.replace_at(&position, bindings.apply(&rule.right));
+    }
+    steps.push(Step {
+        term: machine.term(&term),
+        caption: "the goal".into(),
+        drawing,
+        ..Step::default()
+    });
+    Some(steps)
+}
+
+/// The text of a term, and the bytes of one subterm in it.
+fn marked(machine: Described, term: &Term, position: &[u32]) -> (String, Option<Range<usize>>) {
+    let marker = [Variable::new("\0", machine.machine.sort)];
+    let around = machine
+        .printer()
+        .with_variables(&marker)
+        .print(&term.replace_at(position, Term::var(VarId(0))));
+    let text = machine.printer().print(term);
+    let marker = machine.dialect.notation().quote("\0");
+    let range =
+        around.split_once(&*marker).map(|(before, after)| before.len()..text.len() - after.len());
+    (text, range)
+}
+
+fn finished(report: Report) -> Task {
+    Box::new(|_| report)
+}
+
+fn show_cover(db: &dyn Db, at: FileRange) -> Result<Task, String> {
+    let item = item_at(db, at.file, at.range.start())
+        .ok_or("There is no `select` item here, or the file has errors.")?;
+    let selected = item.machine.select_briefly(item.tree);
+    let view = selected.as_ref().ok().map(|selection| cover(item.machine, selection));
+    Ok(finished(Report {
+        summary: summary(item.machine, &selected),
+        failed: selected.is_err(),
+        whole: None,
+        view,
+    }))
+}
+
+fn show_machine(db: &dyn Db, at: FileRange) -> Result<Task, String> {
+    let machine = declared_in(db, at.file)
+        .find(|it| it.site().range().range.contains_inclusive(at.range.start()));
+    let machine = machine.ok_or("There is no machine here, or the file has errors.")?;
+    let view = View { title: "Machine".to_owned(), doc: overview(machine), ..View::default() };
+    Ok(finished(Report { summary: headline(machine), view: Some(view), ..Report::default() }))
+}

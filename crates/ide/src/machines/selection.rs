@@ -1,0 +1,98 @@
+//! The cheapest derivation of one tree, as text.
+
+use rewright_burs::{Derivation, Emitted, Nodes, Selector, Step, Weight, replay};
+use rewright_terms::{Budget, Term};
+
+use super::Description;
+
+pub struct Selection<'a> {
+    description: &'a Description,
+    pub(super) nodes: Nodes<'a>,
+    pub(super) derivation: Derivation,
+    pub(super) emitted: Emitted,
+    dynamic: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unselected {
+    Blocked,
+    /// The machine has no finite pattern set, and the search for this tree reached its budget.
+    OutOfBudget,
+}
+
+/// A position is shown with this many indices at most.
+const MAX_INDICES: usize = 24;
+
+impl Description {
+    /// The derivation has been replayed.
+    pub fn select<'a>(
+        &'a self,
+        selector: &mut Selector,
+        tree: &'a Term,
+        budget: &mut Budget,
+    ) -> Result<Selection<'a>, Unselected> {
+        let derivation = selector
+            .select(tree, budget)
+            .map_err(|_| Unselected::OutOfBudget)?
+            .ok_or(Unselected::Blocked)?;
+        let nodes = Nodes::of(tree);
+        let emitted = replay(&self.program, &self.machine, &nodes, &derivation, &self.machine.goal);
+        let emitted = emitted.expect("a selected derivation reaches the goal");
+        Ok(Selection {
+            description: self,
+            nodes,
+            derivation,
+            emitted,
+            dynamic: selector.dynamic_cost(),
+        })
+    }
+
+    pub fn has_templates(&self) -> bool {
+        self.machine.rules.iter().any(|rule| rule.emit.is_some() || rule.value.is_some())
+    }
+}
+
+impl Selection<'_> {
+    pub fn cost(&self) -> String {
+        self.description.cost(self.derivation.cost)
+    }
+
+    /// The emitted lines. If there are none, the text that stands for the result.
+    pub fn code(&self) -> Vec<&str> {
+        let lines: Vec<&str> = self.emitted.lines.iter().map(|(_, line)| line.as_str()).collect();
+        if lines.is_empty() { self.emitted.value.as_deref().into_iter().collect() } else { lines }
+    }
+
+    /// One line for each step, with its position, its rule and its cost. The last has the total.
+    pub fn derivation(&self) -> Vec<String> {
+        let steps = self.derivation.steps.iter();
+        let rows: Vec<_> = steps
+            .map(|(node, step)| {
+                (self.position(*node, step), self.description.rule(step.rule), self.step_cost(step))
+            })
+            .collect();
+        let width = |text: &String| text.chars().count();
+        let left = rows.iter().map(|row| width(&row.0)).max().unwrap_or(0);
+        let middle = rows.iter().map(|row| width(&row.1)).max().unwrap_or(0);
+        let lines = rows
+            .iter()
+            .map(|(position, rule, cost)| format!("{position:left$}  {rule:middle$}  {cost}"));
+        lines.chain([format!("cost {}", self.cost())]).collect()
+    }
+
+    pub(super) fn step_cost(&self, step: &Step) -> String {
+        let cost = &self.description.machine.rules[step.rule as usize].cost;
+        self.description.cost(Weight::of(cost, Some(self.dynamic)).unwrap_or_default())
+    }
+
+    fn position(&self, node: usize, step: &Step) -> String {
+        let upwards = step.position.iter().rev().copied().chain(self.nodes.way_up(node));
+        let mut indices: Vec<String> =
+            upwards.take(MAX_INDICES + 1).map(|index| (index + 1).to_string()).collect();
+        if let Some(highest) = indices.get_mut(MAX_INDICES) {
+            *highest = "…".to_owned();
+        }
+        indices.reverse();
+        if indices.is_empty() { "root".to_owned() } else { indices.join(".") }
+    }
+}

@@ -1,0 +1,148 @@
+//! Projections, for the terminal and the editor.
+
+use std::sync::Arc;
+
+use rewright_burs::{Projected, Projector};
+use rewright_db::{Db, File, FileRange, Meaning, TextRange, dialect, is_sound, program, source};
+use rewright_terms::notation::{Notation, Printer};
+use rewright_terms::{Budget, Cancel, Name, Program, Term, Undecided};
+
+use crate::providers::Command;
+use crate::{Lens, Report, Task};
+
+pub(crate) const PROJECT: Command = Command {
+    id: "rewright.project",
+    activity: "Projecting",
+    prepare: |db, at| prepare(db, at, false),
+};
+pub(crate) const ROUND_TRIP: Command = Command {
+    id: "rewright.projectBack",
+    activity: "Projecting",
+    prepare: |db, at| prepare(db, at, true),
+};
+
+/// Enough for trees of millions of nodes.
+pub const STEPS: u64 = 200_000_000;
+const MAX_SHOWN_BYTES: usize = 200;
+
+/// A `project` item.
+#[derive(Clone)]
+pub struct Request {
+    pub range: TextRange,
+    program: Arc<Program>,
+    notation: Notation,
+    projection: Name,
+    tree: Term,
+    is_inverse: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum NoResult {
+    /// There is none, for this reason.
+    Because(String),
+    Stopped,
+}
+
+impl From<Undecided> for NoResult {
+    fn from(_: Undecided) -> NoResult {
+        NoResult::Stopped
+    }
+}
+
+pub fn requests(db: &dyn Db, file: File) -> impl Iterator<Item = Request> {
+    let source = source(db, file);
+    source.meanings().filter_map(move |(item, meaning)| {
+        let Meaning::Project { term, projection, is_inverse } = meaning else { return None };
+        let program = program(db, file);
+        program.projections.contains_key(projection).then(|| Request {
+            range: source.module[item].range,
+            program: program.clone(),
+            notation: dialect(db, file).notation(),
+            projection: projection.clone(),
+            tree: term.clone(),
+            is_inverse: *is_inverse,
+        })
+    })
+}
+
+impl Request {
+    pub fn printer(&self) -> Printer<'_> {
+        Printer::new(&self.program.signature, self.notation)
+    }
+
+    pub fn run(&self, budget: &mut Budget) -> Result<Term, NoResult> {
+        let projection = &self.program.projections[&self.projection];
+        let projector = Projector::new(&self.program, projection, budget)?;
+        let show = |term: &Term| self.printer().print_within(term, MAX_SHOWN_BYTES);
+        let because = |reason: String| Err(NoResult::Because(reason));
+        if self.is_inverse {
+            let inputs =
+                if projection.input.is_some() { "tree of the input language" } else { "tree" };
+            return projector
+                .invert(&self.tree, budget)?
+                .map_or_else(|| because(format!("no {inputs} projects to this one")), Ok);
+        }
+        match projector.apply(&self.tree, budget)? {
+            Projected::One(result) => Ok(result),
+            Projected::NoCover(part) => because(format!("`{}` has no cover", show(&part))),
+            Projected::Several(one, other) if one == other => because(format!(
+                "this tree has more than one maximal cover; two of them give `{}`",
+                show(&one)
+            )),
+            Projected::Several(one, other) => because(format!(
+                "this tree has more than one maximal cover: one gives `{}`, another `{}`",
+                show(&one),
+                show(&other)
+            )),
+        }
+    }
+}
+
+pub(crate) fn lenses(db: &dyn Db, file: File) -> Vec<Lens> {
+    let both = |request: Request| {
+        let (there, back) = if request.is_inverse {
+            ("Invert", "Invert, then project")
+        } else {
+            ("Project", "Project, then invert")
+        };
+        [(there, PROJECT.id), (back, ROUND_TRIP.id)].map(|(title, command)| Lens {
+            range: request.range,
+            title: title.to_owned(),
+            command,
+        })
+    };
+    requests(db, file).flat_map(both).collect()
+}
+
+fn prepare(db: &dyn Db, at: FileRange, goes_back: bool) -> Result<Task, String> {
+    let request = requests(db, at.file)
+        .find(|it| is_sound(db, at.file) && it.range.contains_inclusive(at.range.start()));
+    let request = request.ok_or("There is no `project` item here, or the file has errors.")?;
+    Ok(Box::new(move |cancel: &Cancel| {
+        let is_cancelled = || cancel.is_cancelled();
+        let budget = &mut Budget::new(STEPS / 10).cancelled_by(&is_cancelled);
+        let mut result = request.run(budget);
+        if goes_back {
+            result = result.and_then(|tree| {
+                Request { tree, is_inverse: !request.is_inverse, ..request.clone() }.run(budget)
+            });
+        }
+        match result {
+            Ok(tree) => {
+                let (summary, whole) = (
+                    request.printer().print_within(&tree, MAX_SHOWN_BYTES),
+                    request.printer().print(&tree),
+                );
+                Report { whole: (whole != summary).then_some(whole), summary, ..Report::default() }
+            }
+            Err(NoResult::Because(summary)) => {
+                Report { summary, failed: true, ..Report::default() }
+            }
+            Err(NoResult::Stopped) => Report {
+                summary: "stopped before the end".to_owned(),
+                failed: true,
+                ..Report::default()
+            },
+        }
+    }))
+}

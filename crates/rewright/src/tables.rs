@@ -1,0 +1,211 @@
+//! `rewright tables`
+
+use std::io::{self, Write};
+
+use rewright_burs::{Class, NoTables, Sizes, Target, generate, has_dynamic_costs};
+use rewright_ide::machines::{Described, class_name, no_tables_reason};
+use rewright_terms::{Budget, Verdict};
+use serde_json::json;
+
+use crate::input::Input;
+use crate::outcome::{Failure, Outcome, Status, note};
+use crate::progress::with_progress;
+use crate::report::plain;
+use crate::select::MachineOptions;
+
+/// Print the class and the table sizes of a machine, or generate its selector
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Tables {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    options: MachineOptions,
+    #[arg(long, default_value = "text")]
+    format: Format,
+    /// How a generated selector labels trees
+    #[arg(long, default_value = "auto")]
+    labeller: Labeller,
+    /// Give up on the tables after this many steps
+    #[arg(long, value_name = "N", default_value_t = 20_000_000)]
+    max_steps: u64,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    /// A module with a function `select`
+    Rust,
+    /// C99 with burg's interface
+    C,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Labeller {
+    /// By tables, unless there are none or a cost is computed
+    Auto,
+    Tables,
+    /// By dynamic programming, as iburg and lburg do
+    Dynamic,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  rewright tables x86.rw                             Its class, states and sizes
+  rewright tables x86.brg --format c > x86.c         In place of burg
+  rewright tables x86.rw --format rust > select.rs";
+
+const CLASS_STEPS: u64 = 2_000_000;
+
+impl Tables {
+    pub fn run(self) -> Outcome {
+        let (files, file) = self.input.load()?;
+        let machine = self.options.choose(&files, file)?;
+        let text = match self.format {
+            Format::C => self.selector(machine, Target::C)?,
+            Format::Rust => self.selector(machine, Target::Rust)?,
+            Format::Text | Format::Json => return self.report(machine),
+        };
+        io::stdout().write_all(text.as_bytes())?;
+        Ok(Status::Fine)
+    }
+
+    fn build(&self, it: Described) -> Result<rewright_burs::Tables, NoTables> {
+        let build = || {
+            rewright_burs::Tables::build(
+                &it.program,
+                &it.machine,
+                it.grammar(),
+                self.options.dynamic(),
+                &mut Budget::new(self.max_steps),
+            )
+        };
+        with_progress(|| "building tables".to_owned(), build)
+    }
+
+    fn selector(&self, machine: Described, target: Target) -> Result<String, Failure> {
+        let computes_costs =
+            has_dynamic_costs(&machine.machine) && self.options.dynamic_cost.is_none();
+        let tables = match self.labeller {
+            Labeller::Tables if computes_costs => {
+                return Err(Failure::bad_call(
+                    "tables cannot hold computed costs: pass --dynamic-cost to fix them",
+                ));
+            }
+            Labeller::Dynamic => None,
+            Labeller::Auto if computes_costs => None,
+            labeller => match self.build(machine) {
+                Ok(tables) => Some(tables),
+                Err(NoTables::NoPatternSet) => None,
+                Err(reason) if labeller == Labeller::Tables => {
+                    return Err(Failure::Said(
+                        format!("there are no tables: {}", no_tables_reason(&reason)),
+                        status_of(&reason).max(Status::Errors),
+                    ));
+                }
+                Err(reason) => {
+                    note(&format!(
+                        "note: {}, so this selector uses dynamic programming",
+                        no_tables_reason(&reason)
+                    ));
+                    None
+                }
+            },
+        };
+        generate(&machine.program, &machine.machine, machine.grammar(), tables.as_ref(), target)
+            .map_err(|error| {
+                Failure::Said(format!("cannot generate a selector: {error}"), Status::Errors)
+            })
+    }
+
+    fn report(&self, machine: Described) -> Outcome {
+        let class = Class::of(
+            &machine.program,
+            &machine.machine,
+            machine.grammar(),
+            &mut Budget::new(CLASS_STEPS),
+        );
+        let sizes = self.build(machine).map(|tables| tables.sizes());
+        let patterns = machine.grammar().is_finite().then(|| machine.grammar().pattern_count());
+        let mut out = io::stdout().lock();
+        match self.format {
+            Format::Json => writeln!(out, "{}", to_json(machine, &class, patterns, &sizes))?,
+            _ => self
+                .rows(machine, &class, patterns, &sizes)
+                .iter()
+                .try_for_each(|(name, value)| writeln!(out, "{name:13}{}", plain(value)))?,
+        }
+        let is_refuted = matches!(class.burs, Verdict::Refuted(_))
+            || matches!(class.finite, Verdict::Refuted(_));
+        Ok(sizes.err().filter(|_| !is_refuted).map_or(Status::Fine, |reason| status_of(&reason)))
+    }
+
+    fn rows(
+        &self,
+        machine: Described,
+        class: &Class,
+        patterns: Option<usize>,
+        sizes: &Result<Sizes, NoTables>,
+    ) -> Vec<(&'static str, String)> {
+        let kind = if class.is_reduction_system { ", a reduction system" } else { "" };
+        let mut rows = vec![
+            ("class", format!("{}{kind}", class_name(class))),
+            ("rules", machine.machine.rules.len().to_string()),
+        ];
+        if has_dynamic_costs(&machine.machine) {
+            rows[1].1 += &format!(", with each computed cost taken as {}", self.options.dynamic());
+        }
+        rows.extend(patterns.map(|count| ("patterns", count.to_string())));
+        match sizes {
+            Ok(sizes) => rows.extend([
+                ("δ-LR graphs", sizes.graphs.to_string()),
+                ("states", sizes.states.to_string()),
+                (
+                    "transitions",
+                    format!("{}, folded from {}", sizes.transitions, sizes.unfolded_transitions),
+                ),
+                ("folds", sizes.folds.to_string()),
+            ]),
+            Err(reason) => {
+                rows.push(("states", format!("no tables: {}", no_tables_reason(reason))))
+            }
+        }
+        rows
+    }
+}
+
+/// A proof that there are no tables is an answer. A budget that ran out is not.
+fn status_of(reason: &NoTables) -> Status {
+    if matches!(reason, NoTables::Unbounded(_)) { Status::Fine } else { Status::Limit }
+}
+
+fn to_json(
+    machine: Described,
+    class: &Class,
+    patterns: Option<usize>,
+    sizes: &Result<Sizes, NoTables>,
+) -> serde_json::Value {
+    let (burs, k) = match class.burs {
+        Verdict::Proved(k) => (Some(true), Some(k)),
+        Verdict::Refuted(_) => (Some(false), None),
+        Verdict::Undecided(_) => (class.is_reduction_system.then_some(true), None),
+    };
+    let is_refuted = burs == Some(false) || matches!(class.finite, Verdict::Refuted(_));
+    let known = sizes.as_ref().ok();
+    json!({
+        "machine": &*machine.machine.name,
+        "class": class_name(class),
+        "reduction_system": class.is_reduction_system,
+        "burs": burs,
+        "k": k,
+        "finite_burs": (class.is_finite_burs() || is_refuted).then_some(!is_refuted),
+        "rules": machine.machine.rules.len(),
+        "patterns": patterns,
+        "graphs": known.map(|it| it.graphs),
+        "states": known.map(|it| it.states),
+        "transitions": known.map(|it| it.transitions),
+        "folds": known.map(|it| it.folds),
+        "no_tables": sizes.as_ref().err().map(no_tables_reason),
+    })
+}
