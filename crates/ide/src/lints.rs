@@ -3,6 +3,7 @@
 pub(crate) mod assertions;
 pub(crate) mod configuration;
 pub(crate) mod front_end;
+pub(crate) mod languages;
 mod machine_classes;
 mod machine_covers;
 mod machine_setup;
@@ -22,4 +23,5 @@ pub(crate) const PASSES: &[Pass] = &[
     machine_classes::PASS,
     machine_covers::PASS,
     projections::PASS,
+    languages::PASS,
 ];
