@@ -10,6 +10,15 @@ use crate::{Halt, Machine};
 /// The result of a built-in, if it and the arguments are all single words.
 #[inline(always)]
 pub(crate) fn apply_to_words(builtin: Builtin, left: Value, right: Value) -> Option<Value> {
+    match (builtin, left.as_small(), right.as_small()) {
+        (Builtin::Add, Some(left), Some(right)) => Value::small(left + right),
+        (Builtin::Sub, Some(left), Some(right)) => Value::small(left - right),
+        _ => apply_others_to_words(builtin, left, right),
+    }
+}
+
+#[inline(never)]
+fn apply_others_to_words(builtin: Builtin, left: Value, right: Value) -> Option<Value> {
     match builtin {
         Builtin::Not => left.as_bool().map(|value| Value::bool(!value)),
         Builtin::Neg => Value::small(-left.as_small()?),

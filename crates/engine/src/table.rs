@@ -34,6 +34,8 @@ type Slot = u32;
 type Address = u32;
 
 const FEW: usize = 3;
+/// The cases that fit in a `Switch`.
+const CASES: usize = 6;
 /// Fills the unused places of a [`List`]. What it holds means nothing.
 const SPARE: Slot = 0;
 
@@ -53,10 +55,21 @@ struct Burn {
 }
 
 #[derive(Clone, Copy)]
+#[repr(u8)]
 enum Instruction {
-    Move {
+    /// `at_ground` is where the instructions that follow would take the ground.
+    Lower {
         to: Slot,
         from: Slot,
+        ground: Value,
+        then: Address,
+        at_ground: Address,
+    },
+    /// Pairs of key and target. Unused places repeat the first.
+    Switch {
+        on: Slot,
+        cases: [(u32, Address); CASES],
+        default: Address,
     },
     /// Loads neighbouring words of a node.
     Unpack {
@@ -64,11 +77,17 @@ enum Instruction {
         offset: u32,
         to: List,
     },
-    /// For a long node, the first field is its length.
-    Build {
+    Builtin {
         to: Slot,
-        header: Value,
-        fields: List,
+        builtin: Builtin,
+        left: Slot,
+        right: Slot,
+    },
+    Burn(Burn),
+    IfEqual {
+        left: Slot,
+        right: Slot,
+        otherwise: Address,
     },
     Raise {
         to: Slot,
@@ -76,11 +95,11 @@ enum Instruction {
         ground: Value,
         header: Value,
     },
-    Builtin {
+    /// For a long node, the first field is its length.
+    Build {
         to: Slot,
-        builtin: Builtin,
-        left: Slot,
-        right: Slot,
+        header: Value,
+        fields: List,
     },
     /// Its own address is the return address.
     Call {
@@ -89,6 +108,25 @@ enum Instruction {
         args: List,
         saved: List,
         burn: Burn,
+    },
+    TailCall {
+        function: FunctionId,
+        args: List,
+        burn: Burn,
+    },
+    /// It also polls.
+    Return {
+        value: Slot,
+        burn: Burn,
+    },
+    Rare(Rare),
+}
+
+#[derive(Clone, Copy)]
+enum Rare {
+    Move {
+        to: Slot,
+        from: Slot,
     },
     /// Skips the `Call` and the `Remember` that follow, if the constant is known.
     Recall {
@@ -99,18 +137,11 @@ enum Instruction {
         from: Slot,
         function: FunctionId,
     },
-    Burn(Burn),
     Poll {
         saved: List,
         burn: Burn,
     },
     Jump(Address),
-    /// Pairs of key and target. Unused places repeat the first.
-    Switch {
-        on: Slot,
-        cases: [(u32, Address); FEW],
-        default: Address,
-    },
     /// The pool has `count` sorted keys from `keys` on, and then their targets.
     Search {
         on: Slot,
@@ -118,36 +149,12 @@ enum Instruction {
         count: u32,
         default: Address,
     },
-    /// `at_ground` is where the instructions that follow would take the ground.
-    Lower {
-        to: Slot,
-        from: Slot,
-        ground: Value,
-        then: Address,
-        at_ground: Address,
-    },
-    IfEqual {
-        left: Slot,
-        right: Slot,
-        otherwise: Address,
-    },
     /// On success it skips the `Jump` that follows.
     Routine {
         routine: RoutineId,
         args: List,
         results: List,
         saved: List,
-    },
-
-    /// It also polls.
-    Return {
-        value: Slot,
-        burn: Burn,
-    },
-    TailCall {
-        function: FunctionId,
-        args: List,
-        burn: Burn,
     },
     /// Where the outermost call returns to.
     Done,
@@ -157,7 +164,7 @@ impl Default for Table {
     fn default() -> Table {
         let identity = Instruction::Return { value: Table::IDENTITY.parameters, burn: Burn::NONE };
         Table {
-            code: vec![Instruction::Done, identity],
+            code: vec![Instruction::Rare(Rare::Done), identity],
             pool: Vec::new(),
             slots: vec![Value::NULL; 2],
             fixed_slots: FxHashMap::default(),

@@ -22,6 +22,7 @@ pub struct Compiler {
     cranelift: Cranelift,
     host: Host,
     table: CallTable,
+    sizes: optimize::Sizes,
 }
 
 struct Cranelift {
@@ -95,11 +96,19 @@ impl Compiler {
         };
         let glue =
             Glue { entry: make(glue::entry)?, stub: make(glue::stub)?, thunk: make(glue::thunk)? };
-        Some((Compiler { cranelift, host, table: CallTable::default() }, glue))
+        Some((
+            Compiler {
+                cranelift,
+                host,
+                table: CallTable::default(),
+                sizes: optimize::Sizes::default(),
+            },
+            glue,
+        ))
     }
 
     pub fn compile(&mut self, machine: &mut Machine, id: FunctionId) -> Option<Compiled> {
-        let function = optimize::optimized(machine, id)?;
+        let function = optimize::optimized(machine, id, &self.sizes)?;
         let size = optimize::size(&function);
         let has_room = self.table.entries.len() + size < abi::MAX_FUNCTIONS;
         if size > MAX_SIZE || !has_room || optimize::widest_call(&function) > abi::MAX_ARGUMENTS {
@@ -108,6 +117,7 @@ impl Compiler {
         let target = emit::Target { machine, table: &mut self.table, host: self.host };
         let compiled =
             self.cranelift.compile(|builder| emit::function(builder, target, id, &function))?;
+        self.sizes.insert(id, size);
         let entry = self.table.entry(id);
         entry.has_code = true;
         let change = (entry.slot, Some(compiled.address));

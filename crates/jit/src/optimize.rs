@@ -9,9 +9,12 @@ use rewright_engine::form::{Exit, Function, FunctionId, Step};
 
 pub use self::countdown::{Countdown, find as countdown};
 
-pub fn optimized(machine: &mut Machine, id: FunctionId) -> Option<Function> {
+/// The [`size`] of each function that has been compiled, with all that was inlined into it.
+pub type Sizes = rustc_hash::FxHashMap<FunctionId, usize>;
+
+pub fn optimized(machine: &mut Machine, id: FunctionId, sizes: &Sizes) -> Option<Function> {
     let mut function = Function::clone(&*machine.form(id).ok()?);
-    inline::calls(machine, id, &mut function);
+    inline::calls(machine, sizes, id, &mut function);
     simplify::apply(machine, &mut function);
     poll_before_lookups(machine, &mut function);
     function.finish();
@@ -32,7 +35,18 @@ fn poll_before_lookups(machine: &Machine, function: &mut Function) {
 /// A measure of how much code a function makes.
 pub fn size(function: &Function) -> usize {
     let blocks = function.order().into_iter().map(|id| &function.blocks[id.index()]);
-    blocks.map(|block| block.steps.len() + block.exit.successors().count().max(1)).sum()
+    let of_step = |step: &Step| match step {
+        Step::Call { saved, .. } | Step::Constant { saved, .. } | Step::Poll { saved } => {
+            2 + saved.len()
+        }
+        Step::Burn { .. } | Step::Move { .. } => 0,
+        _ => 1,
+    };
+    blocks
+        .map(|block| {
+            block.steps.iter().map(of_step).sum::<usize>() + block.exit.successors().count().max(1)
+        })
+        .sum()
 }
 
 /// The most values that the function passes in or out at once.

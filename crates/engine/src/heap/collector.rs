@@ -11,7 +11,7 @@ const MIN_NURSERY: usize = 1 << 16;
 const MAX_NURSERY: usize = 1 << 21;
 /// The nursery is this many times what last survived, so that little of it survives.
 const NURSERY_FACTOR: usize = 64;
-const MIN_OLD_GROWTH: usize = 1 << 21;
+const MIN_OLD_GROWTH: usize = 6 << 20;
 
 /// Calls its argument on every slice of roots. A slice comes up once for each call.
 pub(crate) type Roots<'a> = dyn FnMut(&mut dyn FnMut(&mut [Value])) + 'a;
@@ -43,9 +43,9 @@ impl Collector {
     }
 
     pub fn collect(&mut self, heap: &mut Heap, is_full: bool, roots: &mut Roots) {
-        let is_full = is_full || self.old_top >= self.next_major;
+        let is_full = is_full || heap.top >= self.next_major;
         let floor = if is_full { FIXED_WORDS } else { self.old_top };
-        let mut root_count = 0;
+        let (mut root_count, examined) = (0, heap.top - floor);
         self.marks.reset(floor, heap.top);
         roots(&mut |values| {
             root_count += values.len();
@@ -59,13 +59,17 @@ impl Collector {
 
         let survivors = heap.top - floor;
         if is_full {
-            self.next_major = heap.top + survivors.max(MIN_OLD_GROWTH);
+            self.next_major = heap.top + (2 * survivors).max(MIN_OLD_GROWTH);
         }
         // Each collection scans all roots, so a deep stack must make collections rarer.
         let nursery =
             (survivors * NURSERY_FACTOR).clamp(MIN_NURSERY, MAX_NURSERY).max(2 * root_count);
         self.old_top = heap.top;
         self.next_minor = heap.top + nursery;
+        if examined >= MAX_NURSERY && survivors > examined / 2 {
+            // The run is building a large term, so a minor collection would free little.
+            self.next_minor = self.next_minor.max(self.next_major);
+        }
         self.collections += 1;
     }
 

@@ -14,8 +14,8 @@ use crate::value::{Symbol, Value};
 
 /// The table engine runs a function this often, and [`CALLS_PER_BLOCK`] more for each of its
 /// blocks, before it is hot. That takes about as long as compiling it.
-const BASE_CALLS: u32 = 4000;
-const CALLS_PER_BLOCK: u32 = 200;
+const BASE_CALLS: u32 = 10_000;
+const CALLS_PER_BLOCK: u32 = 500;
 /// A call from native code into the table engine costs as much as this many within it.
 const CROSSING_WEIGHT: u32 = 4;
 

@@ -1,6 +1,8 @@
 //! Encodes the compiled form as instructions.
 
-use super::{Address, Burn, FEW, Instruction, List, SPARE, Slot, Start, Table, node_key};
+use super::{
+    Address, Burn, CASES, FEW, Instruction, List, Rare, SPARE, Slot, Start, Table, node_key,
+};
 use crate::form::{Block, BlockId, Case, Exit, Function, Operand, Reg, SiteId, Step};
 use crate::value::{Header, Value};
 
@@ -18,7 +20,7 @@ impl Table {
             addresses[id.index()] = encoder.table.code.len() as Address;
             let next = encoder.block(*id);
             if let Some(next) = next.filter(|next| order.get(place + 1) != Some(next)) {
-                encoder.table.code.push(Instruction::Jump(next.0));
+                encoder.table.code.push(Instruction::Rare(Rare::Jump(next.0)));
             }
         }
         self.link(start.address, &addresses);
@@ -29,14 +31,15 @@ impl Table {
     fn link(&mut self, start: Address, addresses: &[Address]) {
         for instruction in &mut self.code[start as usize..] {
             let targets: Vec<&mut Address> = match instruction {
-                Instruction::Jump(target) | Instruction::IfEqual { otherwise: target, .. } => {
+                Instruction::Rare(Rare::Jump(target))
+                | Instruction::IfEqual { otherwise: target, .. } => {
                     vec![target]
                 }
                 Instruction::Lower { then, at_ground, .. } => vec![then, at_ground],
                 Instruction::Switch { cases, default, .. } => {
                     cases.iter_mut().map(|case| &mut case.1).chain([default]).collect()
                 }
-                Instruction::Search { keys, count, default, .. } => {
+                Instruction::Rare(Rare::Search { keys, count, default, .. }) => {
                     let targets = &mut self.pool[(*keys + *count) as usize..][..*count as usize];
                     targets.iter_mut().chain([default]).collect()
                 }
@@ -82,7 +85,7 @@ impl Encoder<'_> {
     fn step(&mut self, group: &[Step]) {
         let instruction = match group[0] {
             Step::Move { to, from } => {
-                Instruction::Move { to: self.slot(to), from: self.slot(from) }
+                Instruction::Rare(Rare::Move { to: self.slot(to), from: self.slot(from) })
             }
             Step::Field { node, offset: first, .. } => {
                 let mut slots = Vec::new();
@@ -131,8 +134,8 @@ impl Encoder<'_> {
                 self.flush_burn();
                 let (to, args, saved) = (self.slot(to), self.list_of_slots(&[]), self.list(saved));
                 let call = Instruction::Call { to, function, args, saved, burn: Burn::NONE };
-                self.table.code.extend([Instruction::Recall { to, function }, call]);
-                Instruction::Remember { from: to, function }
+                self.table.code.extend([Instruction::Rare(Rare::Recall { to, function }), call]);
+                Instruction::Rare(Rare::Remember { from: to, function })
             }
             Step::Burn { fuel, site } => {
                 self.flush_burn();
@@ -141,7 +144,7 @@ impl Encoder<'_> {
                 return;
             }
             Step::Poll { ref saved } => {
-                Instruction::Poll { saved: self.list(saved), burn: self.take_burn() }
+                Instruction::Rare(Rare::Poll { saved: self.list(saved), burn: self.take_burn() })
             }
         };
         self.table.code.push(instruction);
@@ -164,8 +167,13 @@ impl Encoder<'_> {
             Exit::Routine { routine, ref args, ref results, ref saved, then, otherwise } => {
                 let saved = self.list(saved.as_deref().unwrap_or_default());
                 let (args, results) = (self.list(args), self.list(results));
-                self.table.code.push(Instruction::Routine { routine, args, results, saved });
-                (Instruction::Jump(otherwise.unwrap_or(then).0), Some(then))
+                self.table.code.push(Instruction::Rare(Rare::Routine {
+                    routine,
+                    args,
+                    results,
+                    saved,
+                }));
+                (Instruction::Rare(Rare::Jump(otherwise.unwrap_or(then).0)), Some(then))
             }
             Exit::Return(value) => {
                 (Instruction::Return { value: self.slot(value), burn: self.take_burn() }, None)
@@ -186,7 +194,7 @@ impl Encoder<'_> {
         };
         let (on, mut cases): (_, Vec<_>) = (self.slot(on), cases.iter().map(keyed).collect());
         cases.sort_unstable();
-        if cases.len() <= FEW {
+        if cases.len() <= CASES {
             let cases = std::array::from_fn(|index| *cases.get(index).unwrap_or(&cases[0]));
             return Instruction::Switch { on, cases, default: default.0 };
         }
@@ -194,7 +202,7 @@ impl Encoder<'_> {
         self.table
             .pool
             .extend(cases.iter().map(|case| case.0).chain(cases.iter().map(|case| case.1)));
-        Instruction::Search { on, keys, count: cases.len() as u32, default: default.0 }
+        Instruction::Rare(Rare::Search { on, keys, count: cases.len() as u32, default: default.0 })
     }
 
     /// Where `block` leads at once if `subject` holds `word`.

@@ -1,6 +1,6 @@
 //! The table engine's loop. It keeps its state in locals, and leaves for whatever is rare.
 
-use super::{FEW, Instruction, List, Start, Table, node_key};
+use super::{FEW, Instruction, List, Rare, Start, Table, node_key};
 use crate::builtins::apply_to_words;
 use crate::form::FunctionId;
 use crate::value::{Header, Value};
@@ -45,7 +45,7 @@ impl Machine {
                     return Ok(otherwise as usize);
                 }
             }
-            Instruction::Poll { saved, .. } => {
+            Instruction::Rare(Rare::Poll { saved, .. }) => {
                 self.save(&saved);
                 self.arguments.clear();
                 self.poll()?;
@@ -56,7 +56,7 @@ impl Machine {
                 self.poll()?;
                 return Ok(self.pass_arguments(Table::IDENTITY));
             }
-            Instruction::Routine { routine, args, results, saved } => {
+            Instruction::Rare(Rare::Routine { routine, args, results, saved }) => {
                 self.arguments.clear();
                 self.arguments
                     .extend(args.all(&self.table.pool).map(|slot| self.table.slots[slot]));
@@ -160,141 +160,138 @@ impl Machine {
                 })
             };
         }
-        // Symbols are mostly unpacked right after they are read, so that takes no turn of the loop.
-        macro_rules! go_and_unpack {
-            ($target:expr) => {
-                pc = $target as usize;
-                if let Instruction::Unpack { node, offset, ref to } = code[pc] {
-                    let start = slots[node as usize].word() + offset as usize;
-                    load!(to, heap, start);
-                    pc += 1;
-                }
-            };
-        }
 
+        // The instructions are tested for in the order in which they tend to come. Every processor
+        // predicts these tests well, which cannot be said of one jump on the kind of instruction.
         let event = loop {
-            let instruction = &code[pc];
-            pc += 1;
-            match *instruction {
-                Instruction::Move { to, from } => slots[to as usize] = slots[from as usize],
-                Instruction::Unpack { .. } => {
-                    go_and_unpack!(pc - 1);
-                }
-                Instruction::Build { to, header, ref fields } => {
-                    let top = self.heap.top;
-                    heap[top] = header;
-                    store!(fields, heap, top + 1);
-                    self.heap.top = top + 1 + fields.length as usize;
-                    slots[to as usize] = Value::node_at(top);
-                }
-                Instruction::Raise { to, from, ground, header } => {
-                    let below = slots[from as usize];
-                    slots[to as usize] = below.raised(ground).unwrap_or_else(|| {
-                        self.heap.top += 2;
-                        heap[self.heap.top - 2..self.heap.top].copy_from_slice(&[header, below]);
-                        Value::node_at(self.heap.top - 2)
-                    });
-                }
-                Instruction::Builtin { to, builtin, left, right } => {
-                    match apply_to_words(builtin, slots[left as usize], slots[right as usize]) {
-                        Some(value) => slots[to as usize] = value,
-                        None => break None,
+            while let Instruction::Lower { to, from, ground, then, at_ground } = code[pc] {
+                let tower = slots[from as usize];
+                pc = match tower.lowered(ground) {
+                    Some(below) => {
+                        slots[to as usize] = below;
+                        then as usize
                     }
+                    None if tower == ground => at_ground as usize,
+                    None => pc + 1,
+                };
+            }
+            if let Instruction::Switch { on, ref cases, default } = code[pc] {
+                let key = key(heap, slots[on as usize]);
+                pc =
+                    cases.iter().find(|case| case.0 == key).map_or(default, |case| case.1) as usize;
+            }
+            if let Instruction::Unpack { node, offset, ref to } = code[pc] {
+                let start = slots[node as usize].word() + offset as usize;
+                load!(to, heap, start);
+                pc += 1;
+            }
+            if let Instruction::Builtin { to, builtin, left, right } = code[pc] {
+                pc += 1;
+                match apply_to_words(builtin, slots[left as usize], slots[right as usize]) {
+                    Some(value) => slots[to as usize] = value,
+                    None => break None,
                 }
-                Instruction::Call { to, function, ref args, ref saved, burn } => {
-                    burn!(burn);
-                    let entry = &mut self.functions.entries[function.index()];
-                    if let Some(value) = look_up!(entry, args) {
-                        slots[to as usize] = value;
-                        continue;
+            }
+            if let Instruction::Burn(burn) = code[pc] {
+                burn!(burn);
+                pc += 1;
+            }
+            if let Instruction::IfEqual { left, right, otherwise } = code[pc] {
+                let (left, right) = (slots[left as usize], slots[right as usize]);
+                pc += 1;
+                if left != right {
+                    if left.is_node() && right.is_node() {
+                        break None;
                     }
+                    pc = otherwise as usize;
+                }
+            }
+            if let Instruction::Raise { to, from, ground, header } = code[pc] {
+                let below = slots[from as usize];
+                slots[to as usize] = below.raised(ground).unwrap_or_else(|| {
+                    self.heap.top += 2;
+                    heap[self.heap.top - 2..self.heap.top].copy_from_slice(&[header, below]);
+                    Value::node_at(self.heap.top - 2)
+                });
+                pc += 1;
+            }
+            while let Instruction::Build { to, header, ref fields } = code[pc] {
+                let top = self.heap.top;
+                heap[top] = header;
+                store!(fields, heap, top + 1);
+                self.heap.top = top + 1 + fields.length as usize;
+                slots[to as usize] = Value::node_at(top);
+                pc += 1;
+            }
+            if let Instruction::Call { to, function, ref args, ref saved, burn } = code[pc] {
+                burn!(burn);
+                let entry = &mut self.functions.entries[function.index()];
+                if let Some(value) = look_up!(entry, args) {
+                    slots[to as usize] = value;
+                    pc += 1;
+                } else {
                     let top = self.stack.top;
                     store!(saved, stack, top);
-                    stack[top + saved.length as usize] = Value::from_index(pc - 1);
+                    stack[top + saved.length as usize] = Value::from_index(pc);
                     self.stack.top = top + saved.length as usize + 1;
                     enter!(function, entry, args);
                 }
-                Instruction::TailCall { function, ref args, burn } => {
-                    burn!(burn);
-                    let entry = &mut self.functions.entries[function.index()];
-                    if let Some(value) = look_up!(entry, args) {
-                        slots[Table::IDENTITY.parameters as usize] = value;
-                        pc = Table::IDENTITY.address as usize;
-                        continue;
-                    }
+            }
+            if let Instruction::TailCall { function, ref args, burn } = code[pc] {
+                burn!(burn);
+                let entry = &mut self.functions.entries[function.index()];
+                if let Some(value) = look_up!(entry, args) {
+                    slots[Table::IDENTITY.parameters as usize] = value;
+                    pc = Table::IDENTITY.address as usize;
+                } else {
                     enter!(function, entry, args);
                 }
-                Instruction::Return { value, burn } => {
-                    burn!(burn);
-                    if self.meter.fuel < 0 {
-                        break None;
-                    }
-                    let value = slots[value as usize];
-                    self.stack.top -= 1;
-                    pc = stack[self.stack.top].index();
-                    let Instruction::Call { to, ref saved, .. } = code[pc] else {
-                        break Some(Event::Done(value));
-                    };
-                    self.stack.top -= saved.length as usize;
-                    load!(saved, stack, self.stack.top);
-                    slots[to as usize] = value;
+            }
+            if let Instruction::Return { value, burn } = code[pc] {
+                burn!(burn);
+                if self.meter.fuel < 0 {
                     pc += 1;
+                    break None;
                 }
-                Instruction::Recall { to, function } => {
+                let value = slots[value as usize];
+                self.stack.top -= 1;
+                pc = stack[self.stack.top].index();
+                let Instruction::Call { to, ref saved, .. } = code[pc] else {
+                    break Some(Event::Done(value));
+                };
+                self.stack.top -= saved.length as usize;
+                load!(saved, stack, self.stack.top);
+                slots[to as usize] = value;
+                pc += 1;
+            }
+            let Instruction::Rare(ref instruction) = code[pc] else { continue };
+            pc += 1;
+            match *instruction {
+                Rare::Move { to, from } => slots[to as usize] = slots[from as usize],
+                Rare::Recall { to, function } => {
                     let known = self.constants[function.index()];
                     if known != Value::NULL {
                         slots[to as usize] = known;
                         pc += 2;
                     }
                 }
-                Instruction::Remember { from, function } => {
+                Rare::Remember { from, function } => {
                     self.constants[function.index()] = slots[from as usize]
                 }
-                Instruction::Burn(burn) => {
-                    burn!(burn);
-                }
-                Instruction::Poll { burn, .. } => {
+                Rare::Poll { burn, .. } => {
                     burn!(burn);
                     if self.meter.fuel < 0 {
                         break None;
                     }
                 }
-                Instruction::Jump(target) => pc = target as usize,
-                Instruction::Switch { on, ref cases, default } => {
-                    let key = key(heap, slots[on as usize]);
-                    go_and_unpack!(
-                        cases.iter().find(|case| case.0 == key).map_or(default, |case| case.1)
-                    );
-                }
-                Instruction::Search { on, keys, count, default } => {
+                Rare::Jump(target) => pc = target as usize,
+                Rare::Search { on, keys, count, default } => {
                     let (keys, targets) = pool[keys as usize..].split_at(count as usize);
                     let place = keys.binary_search(&key(heap, slots[on as usize]));
-                    go_and_unpack!(place.map_or(default, |place| targets[place]));
+                    pc = place.map_or(default, |place| targets[place]) as usize;
                 }
-                Instruction::Lower { .. } => {
-                    pc -= 1;
-                    while let Instruction::Lower { to, from, ground, then, at_ground } = code[pc] {
-                        let tower = slots[from as usize];
-                        let Some(below) = tower.lowered(ground) else {
-                            pc = if tower == ground { at_ground as usize } else { pc + 1 };
-                            break;
-                        };
-                        slots[to as usize] = below;
-
-                        pc = then as usize;
-                    }
-                }
-                Instruction::IfEqual { left, right, otherwise } => {
-                    let (left, right) = (slots[left as usize], slots[right as usize]);
-                    if left != right {
-                        if left.is_node() && right.is_node() {
-                            break None;
-                        }
-                        pc = otherwise as usize;
-                    }
-                }
-                Instruction::Routine { .. } => break None,
-                Instruction::Done => unreachable!("only a return comes here"),
+                Rare::Routine { .. } => break None,
+                Rare::Done => unreachable!("only a return comes here"),
             }
         };
         *resume = pc;

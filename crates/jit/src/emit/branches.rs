@@ -10,8 +10,10 @@ use rewright_engine::value::Header;
 use super::Emitter;
 use crate::abi::{self, Request};
 
-/// Up to this many cases, tests in turn are faster than a jump table.
-const MAX_TESTS: usize = 5;
+/// Up to this many cases are tested in turn.
+const MAX_TESTS: usize = 4;
+/// Up to this many cases, halving is faster than a jump table, which predicts worse.
+const MAX_HALVED: usize = 64;
 
 impl Emitter<'_, '_> {
     pub(super) fn switch(
@@ -69,7 +71,7 @@ impl Emitter<'_, '_> {
         mut cases: Vec<(u32, ir::Block)>,
         default: ir::Block,
     ) {
-        if cases.len() <= MAX_TESTS {
+        if cases.len() <= MAX_HALVED {
             return self.switch_on_key(value, &cases, default);
         }
         // With the tag rotated to the top, neighbouring constants or integers are neighbouring keys.
@@ -80,10 +82,25 @@ impl Emitter<'_, '_> {
     }
 
     fn switch_on_key(&mut self, key: ir::Value, cases: &[(u32, ir::Block)], default: ir::Block) {
-        if cases.len() > MAX_TESTS {
+        if cases.len() > MAX_HALVED {
             let mut switch = Switch::new();
             cases.iter().for_each(|&(key, target)| switch.set_entry(key.into(), target));
             return switch.emit(self.builder, key, default);
+        }
+        if cases.len() > MAX_TESTS {
+            let mut sorted = cases.to_vec();
+            sorted.sort_unstable_by_key(|case| case.0);
+            let (low, high) = sorted.split_at(cases.len() / 2);
+            let is_high = self.builder.ins().icmp_imm_u(
+                IntCC::UnsignedGreaterThanOrEqual,
+                key,
+                i64::from(high[0].0),
+            );
+            let high_block = self.block();
+            self.leave_if(is_high, high_block);
+            self.switch_on_key(key, low, default);
+            self.builder.switch_to_block(high_block);
+            return self.switch_on_key(key, high, default);
         }
         for &(expected, target) in cases {
             let is_expected = self.builder.ins().icmp_imm_u(IntCC::Equal, key, i64::from(expected));

@@ -6,16 +6,16 @@ use std::rc::Rc;
 use rewright_engine::Machine;
 use rewright_engine::form::{Block, BlockId, Exit, Function, FunctionId, Operand, Reg, Step};
 
-use super::size;
+use super::{Sizes, size};
 
 const MAX_CALLEE: usize = 40;
 /// How much a function may grow.
 const BUDGET: usize = 250;
 const MAX_DEPTH: usize = 12;
 
-pub(super) fn calls(machine: &mut Machine, id: FunctionId, function: &mut Function) {
+pub(super) fn calls(machine: &mut Machine, sizes: &Sizes, id: FunctionId, function: &mut Function) {
     let pending = function.order().into_iter().map(|block| (block, 0)).collect();
-    let mut inliner = Inliner { machine, id, function, budget: BUDGET, pending };
+    let mut inliner = Inliner { machine, sizes, id, function, budget: BUDGET, pending };
     while let Some((block, depth)) = inliner.pending.pop_front() {
         if depth < MAX_DEPTH && !inliner.function.blocks[block.index()].is_cold {
             inliner.visit(block, depth);
@@ -25,6 +25,7 @@ pub(super) fn calls(machine: &mut Machine, id: FunctionId, function: &mut Functi
 
 struct Inliner<'a> {
     machine: &'a mut Machine,
+    sizes: &'a Sizes,
 
     id: FunctionId,
     function: &'a mut Function,
@@ -65,7 +66,9 @@ impl Inliner<'_> {
         }
         let callee = self.machine.form(id).ok()?;
         let size = size(&callee);
-        if callee.calls(id) || size > MAX_CALLEE.min(self.budget) {
+        // What has grown large by inlining would do so again here, and gain little.
+        let has_grown = self.sizes.get(&id).is_some_and(|&size| size > 2 * MAX_CALLEE);
+        if has_grown || callee.calls(id) || size > MAX_CALLEE.min(self.budget) {
             return None;
         }
         self.budget -= size;

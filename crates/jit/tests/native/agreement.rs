@@ -55,7 +55,7 @@ fn arithmetic_at_the_edges_of_a_word() {
 
 #[test]
 fn many_cases_and_many_arguments() {
-    let names = |prefix: &str| (0..20).map(|index| format!("{prefix}{index}")).collect::<Vec<_>>();
+    let names = |prefix: &str| (0..70).map(|index| format!("{prefix}{index}")).collect::<Vec<_>>();
     let boxes = names("b").iter().map(|name| format!("{name}(Int)")).collect::<Vec<_>>();
     let mut spec = Spec::default()
         .closed("T", &[names("c"), boxes].concat().join(" "))
@@ -64,7 +64,7 @@ fn many_cases_and_many_arguments() {
         .eq("turn(0,a,b,c,d,e) -> +(*(a,100),e)")
         .eq("turn(n,a,b,c,d,e) -> turn(-(n,1),b,c,d,e,a)");
     let mut terms = vec!["turn(7,1,2,3,4,5)".to_string()];
-    for index in 0..20 {
+    for index in 0..70 {
         if index != 11 {
             spec = spec
                 .eq(&format!("code(c{index}) -> {index}"))
