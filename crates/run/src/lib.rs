@@ -85,24 +85,22 @@ impl Evaluator {
     ) -> Outcome {
         let order = query.order.unwrap_or_default();
         let is_analyzed = self.settings.analyzes_right_sides && tracer.is_none();
-        let mut outcome =
-            if order == Order::Innermost && tracer.is_none() && query.strategy.is_none() {
-                self.run_engine(query, limits, results)
-            } else {
-                let Query { term, strategy, .. } = query;
-                let program = self.program.clone();
-                let results = &mut |value: rewright_stepper::Value| {
-                    results(Answer::of_stepper(&program, value))
-                };
-                let (stats, stop) = self.stepper(order, is_analyzed).run(
-                    term,
-                    strategy.as_ref(),
-                    limits,
-                    tracer,
-                    results,
-                );
-                Outcome { stats, stop }
-            };
+        let mut outcome = if order == Order::Innermost && tracer.is_none() {
+            self.run_engine(query, limits, results)
+        } else {
+            let Query { term, strategy, .. } = query;
+            let program = self.program.clone();
+            let results =
+                &mut |value: rewright_stepper::Value| results(Answer::of_stepper(&program, value));
+            let (stats, stop) = self.stepper(order, is_analyzed).run(
+                term,
+                strategy.as_ref(),
+                limits,
+                tracer,
+                results,
+            );
+            Outcome { stats, stop }
+        };
         if let Some(stop) = outcome.stop.as_mut().filter(|_| is_analyzed) {
             self.right_sides[&order].restore(&mut stop.repeating);
         }
@@ -137,9 +135,7 @@ impl Evaluator {
             Err(stop) => return Outcome { stats: Stats::default(), stop: Some(stop) },
         };
         let before = machine.stats();
-        let outcome = machine.normalize(&query.term).map(|value| {
-            let _ = results(Answer::of_engine(&program, machine, value));
-        });
+        let outcome = stream(&program, machine, query, results);
         Outcome { stats: since(before, machine.stats()), stop: outcome.err() }
     }
 
@@ -153,6 +149,7 @@ impl Evaluator {
                 let options = Options {
                     backend: has_backend.then(rewright_jit::backend).flatten(),
                     compiles_at_once: self.settings.engine == Engine::Native,
+                    ignores_determinism: !self.settings.analyzes_determinism,
                     ..Options::default()
                 };
                 Machine::new(program, limits.clone(), options)?
@@ -164,7 +161,9 @@ impl Evaluator {
 
     fn stepper(&mut self, order: Order, is_analyzed: bool) -> &Stepper {
         let program = self.program_for(order, is_analyzed);
-        let make = || Stepper::new(program, order, is_analyzed);
+        // The engine starts each match at the root, and its symbols are counted by this stepper.
+        let resumes = is_analyzed && order != Order::Innermost;
+        let make = || Stepper::new(program, order, resumes);
         self.steppers.entry((order, is_analyzed)).or_insert_with(make)
     }
 
@@ -175,6 +174,24 @@ impl Evaluator {
         let analyze = || analyze_right_sides(&self.program, order);
         self.right_sides.entry(order).or_insert_with(analyze).program.clone()
     }
+}
+
+fn stream(
+    program: &Program,
+    machine: &mut Machine,
+    query: &Query,
+    results: Results,
+) -> Result<(), Stop> {
+    let Some(strategy) = &query.strategy else {
+        let value = machine.normalize(&query.term)?;
+        _ = results(Answer::of_engine(program, machine, value));
+        return Ok(());
+    };
+    machine.start(&query.term, strategy)?;
+    while let Some(value) = machine.next_result()?
+        && results(Answer::of_engine(program, machine, value)).is_continue()
+    {}
+    Ok(())
 }
 
 /// The engine's counts are totals over its queries.

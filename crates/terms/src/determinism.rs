@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 pub use outcomes::{Most, Outcomes};
 pub use patterns::Patterns;
-pub use reach::{left_recursion, subject_sorts};
+pub use reach::{left_recursion, reachable, subject_sorts};
 
 use crate::{Choice, Condition, Name, Program, Rule, SortId, Strategy, deep};
 

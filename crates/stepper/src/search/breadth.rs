@@ -35,6 +35,9 @@ impl<'c> Search<'c> {
         goal: &'c Term,
         variables: &'c [Variable],
     ) -> Advance {
+        if !self.has_sort_of(&machine.code.program, goal, variables) {
+            return Ok(false);
+        }
         let seen = FxHashSet::from_iter([self.term.clone()]);
         let queue = vec![Reached { term: self.term.clone(), parent: None, events: Vec::new() }];
         let frontier = Frontier { step, goal, variables, seen, queue, tested: 0, expanded: 0 };

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use rewright_terms::matching::{Guide, Match, Matches};
-use rewright_terms::{Condition, EquationRef, Rule, Strategy, Term};
+use rewright_terms::{Condition, EquationRef, Program, Rule, Strategy, Term, Variable};
 
 use super::{Advance, Alternative, Goal, Instance, Scope, Search, nested, within_limits};
 use crate::machine::{Halting, Machine, Site};
@@ -67,7 +67,7 @@ impl<'c> Search<'c> {
     ) {
         let program = &*machine.code.program;
         let rule = &**reference.rule(program);
-        if !rule.is_executable() {
+        if !rule.is_executable() || !self.has_sort_of(program, &rule.left, &rule.variables) {
             return;
         }
         let attempt = Attempt {
@@ -81,6 +81,16 @@ impl<'c> Search<'c> {
         };
         let matches = Matches::of_left_side(program, rule, guide, &self.term);
         self.or_else(machine, Alternative::Matches(Box::new(matches), attempt));
+    }
+
+    /// A traversal brings terms of every sort to a pattern.
+    pub(super) fn has_sort_of(
+        &self,
+        program: &Program,
+        pattern: &Term,
+        variables: &[Variable],
+    ) -> bool {
+        program.signature.sort_of(pattern, variables) == program.signature.sort_of(&self.term, &[])
     }
 
     pub(super) fn match_value(

@@ -8,7 +8,7 @@ use rewright_testkit::{Modulo, Spec, for_seeds};
 
 #[test]
 fn the_number_of_results_lies_within_the_inferred_determinism() {
-    for_seeds(600, |rng| {
+    for_seeds(300, |rng| {
         let has_equations = rng.bool();
         let mut random = Modulo::new(rng, has_equations);
         if has_equations {

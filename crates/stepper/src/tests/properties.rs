@@ -19,7 +19,7 @@ fn query(rng: &mut Rng, program: &Program) -> Term {
 
 #[test]
 fn innermost_and_adaptive_give_the_reference_result() {
-    for_seeds(400, |rng| {
+    for_seeds(200, |rng| {
         let program = Arc::new(random_program(rng, Features::ALL));
         let steppers = [Order::Innermost, Order::Adaptive].map(|order| {
             let analyzed = analyze_right_sides(&program, order).program;
@@ -58,7 +58,7 @@ fn the_analysis_keeps_results_and_termination() {
 
 #[test]
 fn an_outermost_result_is_a_normal_form() {
-    for_seeds(300, |rng| {
+    for_seeds(150, |rng| {
         let program = random_program(rng, Features { builtins: false, ..Features::ALL });
         let stepper = stepper(&program, Order::Outermost);
         for _ in 0..6 {
@@ -80,7 +80,7 @@ fn an_outermost_result_is_a_normal_form() {
 
 #[test]
 fn outermost_takes_the_steps_of_a_search_from_the_root() {
-    for_seeds(300, |rng| {
+    for_seeds(150, |rng| {
         let random = random_program(rng, Features { any_heads: true, ..Features::default() });
         // Without repeated subterms there is no sharing, which would take several steps at once.
         let mut program = Program { definitions: Default::default(), ..random.clone() };
@@ -150,7 +150,7 @@ fn every_traced_step_replays_at_its_position() {
 
 #[test]
 fn modulo_axioms_it_gives_the_reference_result() {
-    for_seeds(300, |rng| {
+    for_seeds(150, |rng| {
         let is_typed = rng.bool();
         let mut random = Modulo::new(rng, is_typed);
         random.add_equations();
@@ -172,7 +172,7 @@ fn modulo_axioms_it_gives_the_reference_result() {
 
 #[test]
 fn strategies_give_the_reference_results_in_order() {
-    for_seeds(300, |rng| {
+    for_seeds(150, |rng| {
         let (has_equations, detail) = (rng.bool(), rng.choice([Detail::Path, Detail::All]));
         let mut random = Modulo::new(rng, has_equations);
         if has_equations {

@@ -8,10 +8,8 @@ use crate::{Name, Program, SortId, Strategy};
 /// traversal or without rules is written for any sort, which is `None`.
 pub fn subject_sorts(program: &Program, strategy: &Strategy) -> Vec<Option<SortId>> {
     let mut sorts = Vec::new();
-    let mut seen = FxHashSet::default();
-    let mut pending = vec![strategy];
-    while let Some(strategy) = pending.pop() {
-        match strategy {
+    for part in reachable(program, strategy) {
+        match part {
             Strategy::Rule(name) => {
                 for rule in program.rules.get(name).into_iter().flatten() {
                     let sort = Some(program.signature.sort_of(&rule.left, &rule.variables));
@@ -20,9 +18,6 @@ pub fn subject_sorts(program: &Program, strategy: &Strategy) -> Vec<Option<SortI
                     }
                 }
             }
-            Strategy::Call(name, _) if seen.insert(name) => {
-                pending.extend(program.strategies.get(name).map(|it| &it.body))
-            }
             Strategy::One(_)
             | Strategy::All(_)
             | Strategy::TopDown(_)
@@ -30,9 +25,27 @@ pub fn subject_sorts(program: &Program, strategy: &Strategy) -> Vec<Option<SortI
             | Strategy::Innermost(_) => return vec![None],
             _ => {}
         }
-        pending.extend(strategy.parts().iter().rev());
     }
     if sorts.is_empty() { vec![None] } else { sorts }
+}
+
+/// A strategy and all that it is made of, also through definitions but not through conditions.
+pub fn reachable<'a>(
+    program: &'a Program,
+    strategy: &'a Strategy,
+) -> impl Iterator<Item = &'a Strategy> {
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![strategy];
+    std::iter::from_fn(move || {
+        let strategy = pending.pop()?;
+        if let Strategy::Call(name, _) = strategy
+            && seen.insert(name)
+        {
+            pending.extend(program.strategies.get(name).map(|it| &it.body));
+        }
+        pending.extend(strategy.parts().iter().rev());
+        Some(strategy)
+    })
 }
 
 /// The calls by which a named strategy comes back to itself before it does anything else. The
