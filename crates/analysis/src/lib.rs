@@ -1,1 +1,21 @@
-//! Coverage, overlap and determinism: verdicts with evidence.
+//! Coverage, overlap and unreachability: verdicts with evidence.
+//!
+//! An operator's automaton answers most questions by itself. What it leaves open is split into
+//! cases, until the left sides fit each case or clash with it, and then the guards are compared.
+//! Every witness is replayed by the reference interpreter.
+
+mod analyser;
+mod case;
+mod coverage;
+mod equation;
+mod guards;
+mod overlap;
+mod pattern_tree;
+mod splitting;
+mod values;
+mod witness;
+
+pub use analyser::Source;
+pub use coverage::{Incomplete, MissingCase, coverage, expects_completeness, is_covered};
+pub use overlap::{Overlap, Shadowed, Unreachable, overlaps};
+pub use pattern_tree::{Code, Node, NodeType, PatternTree, Test};

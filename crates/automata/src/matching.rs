@@ -15,9 +15,7 @@ mod selection;
 mod tests;
 mod tree;
 
-use std::collections::VecDeque;
-
-use rewright_terms::{Budget, Head, OpId, Program, Rule, Signature, SortKind, Term};
+use rewright_terms::{Budget, Head, OpId, Program, Rule, Signature, SortKind, Term, Variable};
 
 pub use self::closure::{ClosedPattern, Closure, Entry, Row};
 pub use self::indices::Sequentiality;
@@ -44,6 +42,8 @@ pub struct State {
     /// The equations that can still win, by priority: the representative set. A matcher that
     /// backtracks lists those that it tries from here before it falls back.
     pub live: Vec<u32>,
+    /// It accepts an equation that may still fail.
+    pub can_fail: bool,
 }
 
 /// What a state does. Where it names no next state, no equation applies.
@@ -85,12 +85,14 @@ const STATES_PER_SYMBOL: usize = 4;
 const STEPS_PER_STATE: u64 = 256;
 
 impl Pattern {
+    pub fn new(left: &Term, variables: &[Variable], has_conditions: bool) -> Pattern {
+        let is_typed = variables.iter().any(|variable| variable.language.is_some());
+        Pattern { left: left.clone(), is_guarded: has_conditions || is_typed || !left.is_linear() }
+    }
+
     pub fn of(equation: &Rule) -> Pattern {
-        let is_guarded = !equation.conditions.is_empty()
-            || equation.variables.iter().any(|variable| variable.language.is_some())
-            || !equation.left.is_linear()
-            || !equation.is_executable();
-        Pattern { left: equation.left.clone(), is_guarded }
+        let may_fail = !equation.conditions.is_empty() || !equation.is_executable();
+        Pattern::new(&equation.left, &equation.variables, may_fail)
     }
 }
 
@@ -132,6 +134,14 @@ impl Automaton {
             Action::Accept { equation, .. } => Some(equation),
             Action::Read { .. } => None,
         })
+    }
+
+    /// The states of [`Automaton::run`], up to the one that accepts `equation`.
+    pub fn way_to(&self, subject: &Term, equation: u32) -> Vec<StateId> {
+        let mut states: Vec<StateId> = self.run(subject).collect();
+        let accepts = |&id: &StateId| matches!(self.state(id).action, Action::Accept { equation: it, .. } if it == equation);
+        states.truncate(states.iter().position(accepts).map_or(usize::MAX, |place| place + 1));
+        states
     }
 
     /// The states that `subject` passes through if every accepted equation fails. A variable of
@@ -191,27 +201,31 @@ pub fn is_exhaustive<'a>(signature: &Signature, heads: impl Iterator<Item = &'a 
     })
 }
 
-/// Renumbers the states breadth first, each after all that lead to it.
-fn sorted(states: Vec<State>) -> Vec<State> {
-    let mut entries = vec![0u32; states.len()];
-    for target in states.iter().flat_map(|state| state.action.targets()) {
-        entries[target.index()] += 1;
-    }
-    let mut places = vec![Automaton::START; states.len()];
-    let mut unplaced: Vec<Option<State>> = states.into_iter().map(Some).collect();
-    let mut placed: Vec<State> = Vec::with_capacity(unplaced.len());
-    let mut ready = VecDeque::from([Automaton::START]);
-    while let Some(id) = ready.pop_front() {
-        let state = unplaced[id.index()].take().expect("a state gets ready once");
-        for target in state.action.targets() {
+/// The states of a DAG, breadth first from the first one, and each after all that lead to it.
+pub fn forward_order<Targets: IntoIterator<Item = StateId>>(
+    count: usize,
+    targets: impl Fn(usize) -> Targets,
+) -> Vec<usize> {
+    let mut entries = vec![0u32; count];
+    (0..count).flat_map(&targets).for_each(|target| entries[target.index()] += 1);
+    let mut order = vec![Automaton::START.index()];
+    let mut next = 0;
+    while let Some(&state) = order.get(next) {
+        for target in targets(state) {
             entries[target.index()] -= 1;
-            if entries[target.index()] == 0 {
-                ready.push_back(target);
-            }
+            order.extend((entries[target.index()] == 0).then_some(target.index()));
         }
-        places[id.index()] = StateId(placed.len() as u32);
-        placed.push(state);
+        next += 1;
     }
+    order
+}
+
+fn sorted(states: Vec<State>) -> Vec<State> {
+    let order = forward_order(states.len(), |state| states[state].action.targets());
+    let mut places = vec![Automaton::START; states.len()];
+    (0..).zip(&order).for_each(|(place, &state)| places[state] = StateId(place));
+    let mut unplaced: Vec<Option<State>> = states.into_iter().map(Some).collect();
+    let mut placed: Vec<State> = order.iter().filter_map(|&state| unplaced[state].take()).collect();
     for target in placed.iter_mut().flat_map(|state| state.action.targets_mut()) {
         *target = places[target.index()];
     }

@@ -35,7 +35,7 @@ pub(super) fn build(items: &mut Items) -> Vec<State> {
                 Action::Read { position, edges: edges.collect(), default: fallback }
             }
         };
-        states.push(State { action, live: items.equations(&live) });
+        states.push(items.state(action, &live));
     }
     states
 }

@@ -21,7 +21,7 @@ pub(super) fn build(
     let start = builder.items.start().iter().map(|&item| (item, false)).collect();
     if builder.state_of(start, true)?.is_none() {
         let action = Action::Read { position: PositionId::ROOT, edges: Vec::new(), default: None };
-        return Ok(vec![State { action, live: Vec::new() }]);
+        return Ok(vec![State { action, live: Vec::new(), can_fail: false }]);
     }
     let mut states = Vec::new();
     while let Some(live) = builder.sets.get_index(states.len()).cloned() {
@@ -36,7 +36,7 @@ pub(super) fn build(
             let otherwise = builder.state_of(rest, live.len() > MAX_PAIRWISE)?;
             Action::Accept { equation: builder.items.equation(live[0]), otherwise }
         };
-        states.push(State { action, live: builder.items.equations(&live) });
+        states.push(builder.items.state(action, &live));
     }
     Ok(states)
 }

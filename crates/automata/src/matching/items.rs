@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use rewright_terms::{Budget, Head, OpId, Signature, Term, Undecided};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Pattern, PositionId, Positions};
+use super::{Action, Pattern, PositionId, Positions, State};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Item(u32);
@@ -134,8 +134,9 @@ impl<'a> Items<'a> {
         self.cells[item.0 as usize].equation
     }
 
-    pub(super) fn equations(&self, items: &[Item]) -> Vec<u32> {
-        items.iter().map(|&item| self.equation(item)).collect()
+    pub(super) fn state(&self, action: Action, live: &[Item]) -> State {
+        let can_fail = matches!(action, Action::Accept { .. }) && self.can_fail(live[0]);
+        State { action, live: live.iter().map(|&item| self.equation(item)).collect(), can_fail }
     }
 
     /// Whether the equation may fail when all of its symbols are read.

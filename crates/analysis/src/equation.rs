@@ -1,0 +1,219 @@
+//! An equation as the analyses see it, and how its left side stands to a case.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use rewright_terms::matching::{Guide, Match, Matches};
+use rewright_terms::unification::unifiers;
+use rewright_terms::{
+    Budget, Head, Program, Rule, Signature, SortId, Term, Undecided, VarId, canonical, deep,
+};
+
+use crate::analyser::{Analyser, attempt};
+use crate::case::Case;
+
+pub(crate) struct Equation<'a> {
+    /// Its place in the definition.
+    pub(crate) index: u32,
+    pub(crate) rule: &'a Rule,
+    pub(crate) guide: Guide,
+    pub(crate) has_axioms: bool,
+    pub(crate) has_contexts: bool,
+    /// It applies to every instance of its left side, as matching sees them.
+    pub(crate) is_unconditional: bool,
+    /// It is unconditional, and linear with untyped variables.
+    pub(crate) is_unguarded: bool,
+    /// The left side, canonical and with a new variable for each context. Then its extensions.
+    pub(crate) outlines: Vec<Term>,
+    /// Of the variables of the outlines.
+    pub(crate) sorts: Vec<SortId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fit {
+    /// The equation applies to no instance of the case.
+    Never,
+    Maybe,
+    Always,
+}
+
+const MATCHING_STEPS: u64 = 2000;
+
+impl<'a> Equation<'a> {
+    /// The executable equations of the analysed operator, by priority.
+    pub(crate) fn all(analyser: &Analyser<'a>) -> Vec<Equation<'a>> {
+        let rules: &'a [Arc<Rule>] = analyser.source.equations(analyser.operator.id);
+        let lefts: Vec<&Term> = rules.iter().map(|rule| &rule.left).collect();
+        let order = analyser.operator.priority.order(&lefts).into_iter();
+        let executable = order.filter(|&index| rules[index].is_executable());
+        executable.map(|index| Equation::new(analyser.signature, index, &rules[index])).collect()
+    }
+
+    pub(crate) fn new(signature: &Signature, index: usize, rule: &'a Rule) -> Equation<'a> {
+        let has_axioms = has_axioms(signature, &rule.left);
+        let has_contexts = rule.left.subterms().any(|term| matches!(term.head(), Head::Context(_)));
+        let guide = if has_axioms { Guide::of_equation(signature, rule) } else { Guide::default() };
+        let mut sorts: Vec<SortId> = rule.variables.iter().map(|variable| variable.sort).collect();
+        let mut outlines = vec![match has_axioms || has_contexts {
+            true => canonical::form(signature, &outline(&rule.left, &mut sorts)),
+            false => rule.left.clone(),
+        }];
+        for (is_needed, is_before) in
+            [(guide.extension.before, true), (guide.extension.after, false)]
+        {
+            let Some(op) = rule.left.op().filter(|_| is_needed) else { continue };
+            let extension = Term::var(VarId(sorts.len() as u32));
+            sorts.push(signature.op(op).result);
+            for shorter in outlines.clone() {
+                let mut args = [shorter, extension.clone()];
+                args.rotate_left(usize::from(is_before));
+                outlines.push(canonical::apply(signature, op, args));
+            }
+        }
+        let is_unconditional = rule.conditions.is_empty() && rule.is_executable();
+        let is_unguarded = is_unconditional
+            && rule.left.is_linear()
+            && rule.variables.iter().all(|variable| variable.language.is_none());
+        let index = index as u32;
+        Equation {
+            index,
+            rule,
+            guide,
+            has_axioms,
+            has_contexts,
+            is_unconditional,
+            is_unguarded,
+            outlines,
+            sorts,
+        }
+    }
+
+    /// Its symbols alone tell where it applies.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.is_unguarded && !self.has_axioms && !self.has_contexts
+    }
+
+    /// How the equation stands to `term`, which is the term of `case` or a part of it.
+    pub(crate) fn fit(
+        &self,
+        program: &Program,
+        case: &Case,
+        term: &Term,
+        budget: &mut Budget,
+    ) -> Result<Fit, Undecided> {
+        let symbols = fit_symbols(&program.signature, &self.rule.left, case, term, budget)?;
+        if symbols == Fit::Never || self.is_plain() {
+            return Ok(symbols);
+        }
+        let found = attempt(budget, MATCHING_STEPS + 4 * term.size() as u64, |budget| {
+            if self.is_unconditional && self.has_instance(program, case, term, budget)? {
+                return Ok(Fit::Always);
+            }
+            let needs_unifier = self.has_axioms || !self.rule.left.is_linear();
+            let is_apart =
+                needs_unifier && !self.unifies(&program.signature, case, term, budget)?;
+            Ok(if is_apart { Fit::Never } else { Fit::Maybe })
+        });
+        Ok(found?.unwrap_or(Fit::Maybe))
+    }
+
+    fn has_instance(
+        &self,
+        program: &Program,
+        case: &Case,
+        term: &Term,
+        budget: &mut Budget,
+    ) -> Result<bool, Undecided> {
+        let mut matches =
+            Matches::of_left_side(program, self.rule, Cow::Borrowed(&self.guide), term);
+        while let Some(found) = matches.next(budget)? {
+            if self.is_stable(&program.signature, case, &found) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether a match stays one when variables of the case become identities. The evaluator leaves
+    /// out matches that take nothing but their extension, or that make both sides the same.
+    pub(crate) fn is_stable(&self, signature: &Signature, case: &Case, found: &Match) -> bool {
+        let may_be = |(var, identity): &(VarId, Term)| {
+            found.bindings.get(*var).is_none_or(|value| match value.as_var() {
+                Some(unknown) => case.unknown(unknown).admits(identity.head()),
+                None if value.is_ground() => value == identity,
+                None => value.head() == identity.head() || case.may_collapse(signature, value),
+            })
+        };
+        let may_be_empty = || {
+            let instance = found.bindings.instantiate(signature, &self.rule.left);
+            self.rule.left.op().is_some_and(|op| case.may_vanish(signature, op, &instance))
+        };
+        !(self.guide.idle.iter().any(|bindings| bindings.iter().all(may_be))
+            || (found.is_extended() && may_be_empty()))
+    }
+
+    fn unifies(
+        &self,
+        signature: &Signature,
+        case: &Case,
+        term: &Term,
+        budget: &mut Budget,
+    ) -> Result<bool, Undecided> {
+        let offset = case.unknowns.len() as u32;
+        for outline in &self.outlines {
+            let (outline, count) =
+                (outline.shift_variables(offset), offset + self.sorts.len() as u32);
+            if !unifiers(signature, term, &outline, count, 1, budget)?.is_empty() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+pub(crate) fn has_axioms(signature: &Signature, term: &Term) -> bool {
+    term.subterms().filter_map(Term::op).any(|op| !signature.op(op).axioms.is_free())
+}
+
+fn outline(pattern: &Term, sorts: &mut Vec<SortId>) -> Term {
+    let Head::Context(var) = pattern.head() else {
+        return pattern.map_args(|arg| deep(|| outline(arg, sorts)));
+    };
+    sorts.push(sorts[var.index()]);
+    Term::var(VarId(sorts.len() as u32 - 1))
+}
+
+/// The fit of the free symbols of a pattern, whose variables count as wildcards.
+fn fit_symbols(
+    signature: &Signature,
+    pattern: &Term,
+    case: &Case,
+    term: &Term,
+    budget: &mut Budget,
+) -> Result<Fit, Undecided> {
+    let mut fit = Fit::Always;
+    let mut pending = vec![(pattern, term)];
+    while let Some((pattern, term)) = pending.pop() {
+        budget.spend(1)?;
+        if pattern.as_var().is_some() {
+            continue;
+        }
+        let axioms = pattern.op().map(|op| &signature.op(op).axioms);
+        let is_loose = matches!(pattern.head(), Head::Context(_))
+            || axioms.is_some_and(|axioms| axioms.identity.is_some())
+            || case.may_collapse(signature, term);
+        let clashes = match term.as_var() {
+            Some(var) => !case.unknown(var).admits(pattern.head()),
+            None => term.head() != pattern.head(),
+        };
+        if clashes && !is_loose {
+            return Ok(Fit::Never);
+        }
+        if is_loose || term.as_var().is_some() || axioms.is_some_and(|axioms| !axioms.is_free()) {
+            fit = Fit::Maybe;
+        } else {
+            pending.extend(pattern.args().iter().zip(term.args()).rev());
+        }
+    }
+    Ok(fit)
+}

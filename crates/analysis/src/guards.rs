@@ -1,0 +1,191 @@
+//! Whether conditions, repeated and typed variables and literals leave a part of a case open.
+//!
+//! The guards are run on the case itself. Where one needs what the case does not tell, it asks a
+//! question, and each possible answer is followed in turn. A call stands for its unknown result.
+
+mod evaluation;
+mod facts;
+mod matching;
+
+use std::rc::Rc;
+
+use rewright_automata::tree::Membership;
+use rewright_terms::{Budget, LanguageId, Substitution, Term, Undecided, VarId};
+use rustc_hash::FxHashSet;
+
+use self::facts::{Facts, Question};
+use crate::analyser::Analyser;
+use crate::case::Case;
+use crate::equation::{Equation, has_axioms};
+
+/// Which terms are taken to have a constructor or a literal at the root of their normal forms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Trust {
+    Nothing,
+    Variables,
+    /// Variables, and calls that are proved never to get stuck.
+    Proved,
+    Everything,
+}
+
+/// What is sought: an instance on which all of `required` apply and none of `rivals`.
+pub(crate) struct Goal<'e> {
+    /// Each with the number of tracked terms of the case before the values of its variables.
+    pub(crate) required: Vec<(&'e Equation<'e>, usize)>,
+    pub(crate) rivals: &'e [&'e Equation<'e>],
+    pub(crate) trust: Trust,
+    /// The search ends with this many leads.
+    pub(crate) wanted: usize,
+    /// How deep calls of operators that are not recursive are replaced by their right sides.
+    pub(crate) unfoldings: u32,
+}
+
+impl<'e> Goal<'e> {
+    /// An instance to which none of these equations applies.
+    pub(crate) fn escape(rivals: &'e [&'e Equation<'e>], trust: Trust) -> Goal<'e> {
+        Goal { required: Vec::new(), rivals, trust, wanted: 1, unfoldings: 0 }
+    }
+
+    /// A few instances to which all of these equations apply.
+    pub(crate) fn meet(required: Vec<(&'e Equation<'e>, usize)>) -> Goal<'e> {
+        Goal { required, wanted: LEADS, ..Goal::escape(&[], Trust::Everything) }
+    }
+}
+
+/// How many leads a search for a witness follows.
+pub(crate) const LEADS: usize = 6;
+
+#[derive(Default)]
+pub(crate) struct Outcome {
+    /// Parts of the case that may meet the goal. If there are none, nothing does.
+    pub(crate) leads: Vec<Case>,
+    /// The rivals that took a part.
+    pub(crate) takers: Vec<u32>,
+    /// The variables of the case that the guards asked about.
+    pub(crate) asked: Vec<VarId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Truth {
+    Yes,
+    No,
+    Unknown,
+}
+
+/// Why a guard has no truth value yet.
+enum Halt {
+    Ask(Question),
+    GiveUp(Undecided),
+}
+
+type Asking<T> = Result<T, Halt>;
+
+/// The automaton for the languages of an operator's typed variables.
+pub(crate) struct Languages {
+    membership: Membership,
+    pub(crate) smallest: Vec<Option<Term>>,
+    /// It reads operators with axioms as free ones, so it may miss members.
+    misses_members: bool,
+}
+
+struct Guards<'g, 'a, 'b> {
+    analyser: &'g mut Analyser<'a>,
+    budget: &'g mut Budget<'b>,
+    trust: Trust,
+    unfoldings: u32,
+    /// The arguments of the case and their subterms, which are normal forms.
+    normal: FxHashSet<Term>,
+    facts: Facts,
+}
+
+impl From<Undecided> for Halt {
+    fn from(reason: Undecided) -> Halt {
+        Halt::GiveUp(reason)
+    }
+}
+
+impl From<bool> for Truth {
+    fn from(holds: bool) -> Truth {
+        if holds { Truth::Yes } else { Truth::No }
+    }
+}
+
+impl Analyser<'_> {
+    pub(crate) fn compare_guards(
+        &mut self,
+        case: &Case,
+        goal: &Goal,
+        budget: &mut Budget,
+    ) -> Result<Outcome, Undecided> {
+        budget.spend(case.term.size() as u64)?;
+        let normal = case.term.subterms().skip(1).cloned().collect();
+        let facts = Facts::new(case.clone());
+        let mut pending = vec![facts.clone()];
+        let Goal { trust, unfoldings, .. } = *goal;
+        let mut guards = Guards { analyser: self, budget, trust, unfoldings, normal, facts };
+        let mut outcome = Outcome::default();
+        while outcome.leads.len() < goal.wanted
+            && let Some(facts) = pending.pop()
+        {
+            guards.facts = facts;
+            match guards.is_open(goal, &mut outcome.takers) {
+                Ok(false) => {}
+                Ok(true) => outcome.leads.push(guards.lead()),
+                Err(Halt::Ask(question)) => {
+                    let own = question.variables().filter(|var| var.index() < case.unknowns.len());
+                    outcome.asked.extend(own);
+                    pending.extend(guards.answers(question)?.into_iter().rev());
+                }
+                Err(Halt::GiveUp(reason)) => return Err(reason),
+            }
+        }
+        Ok(outcome)
+    }
+
+    fn languages(&mut self, budget: &mut Budget) -> Result<Rc<Languages>, Undecided> {
+        if let Some(languages) = &self.languages {
+            return Ok(languages.clone());
+        }
+        let equations = self.source.equations(self.operator.id).iter();
+        let plain = equations.flat_map(|it| &it.variables).filter(|it| it.holes.is_empty());
+        let mut ids: Vec<LanguageId> = plain.filter_map(|variable| variable.language).collect();
+        ids.sort_unstable();
+        ids.dedup();
+        let membership = Membership::of(&self.slice, &ids, budget)?;
+        let smallest = membership.smallest(budget)?;
+        let misses_members = membership.alphabet().symbols().any(|(_, symbol)| {
+            let call = symbol.head.clone().map(|head| Term::new(head, []));
+            call.is_some_and(|call| has_axioms(self.signature, &call))
+        });
+        let languages = Rc::new(Languages { membership, smallest, misses_members });
+        Ok(self.languages.insert(languages).clone())
+    }
+}
+
+impl Guards<'_, '_, '_> {
+    /// Whether the goal may be met under the current facts.
+    fn is_open(&mut self, goal: &Goal, takers: &mut Vec<u32>) -> Asking<bool> {
+        for &(equation, offset) in &goal.required {
+            let mut values = Substitution::default();
+            for var in equation.rule.left.variables() {
+                values.bind(var, self.facts.case.tracked[offset + var.index()].clone());
+            }
+            if self.passes(equation, values)? == Truth::No {
+                return Ok(false);
+            }
+        }
+        let mut first_question = None;
+        for rival in goal.rivals {
+            match self.applies(rival) {
+                Ok(Truth::Yes) => {
+                    takers.push(rival.index);
+                    return Ok(false);
+                }
+                Ok(_) => {}
+                Err(Halt::Ask(question)) => _ = first_question.get_or_insert(question),
+                Err(halt) => return Err(halt),
+            }
+        }
+        first_question.map_or(Ok(true), |question| Err(Halt::Ask(question)))
+    }
+}

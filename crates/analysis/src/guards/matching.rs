@@ -1,0 +1,207 @@
+//! Whether an equation applies, as far as the facts tell.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use rewright_terms::matching::{Guide, Match, Matches};
+use rewright_terms::{Condition, Head, Rule, Substitution, Term, VarId, deep};
+
+use super::evaluation::Root;
+use super::{Asking, Guards, Halt, Truth};
+use crate::equation::Equation;
+
+/// An operator with more equations is not unfolded.
+const MAX_UNFOLDED: usize = 8;
+
+impl Guards<'_, '_, '_> {
+    /// Only `Yes` is certain: under axioms, an instance may have matches that the case has not.
+    pub(super) fn applies(&mut self, equation: &Equation) -> Asking<Truth> {
+        let (rule, term) = (equation.rule, self.facts.case.term.clone());
+        if equation.has_contexts {
+            return Ok(Truth::Unknown);
+        }
+        if !equation.has_axioms {
+            if rule.left.head() != term.head() {
+                return Ok(Truth::Unknown);
+            }
+            let pairs = rule.left.args().iter().zip(term.args());
+            return self.applies_with(equation, pairs, Match::default());
+        }
+        // The axioms divide the case among the leaves of the left side, which are then compared.
+        let mut leaves = Vec::new();
+        let left = with_new_leaves(&rule.left, &mut leaves);
+        let skeleton = Rule { left, variables: Vec::new(), ..rule.clone() };
+        let mut guide = Guide::default();
+        guide.extension = equation.guide.extension;
+        let signature = self.analyser.signature;
+        let mut matches = Matches::of_left_side(signature, &skeleton, Cow::Owned(guide), &term);
+        let mut first_question = None;
+        while let Some(found) = matches.next(self.budget)? {
+            let shares: Vec<Term> = found.bindings.iter().map(|(_, share)| share.clone()).collect();
+            let around = Match { bindings: Substitution::default(), ..found };
+            match self.applies_with(equation, leaves.iter().zip(&shares), around) {
+                Ok(Truth::Yes) => return Ok(Truth::Yes),
+                Ok(_) => {}
+                Err(Halt::Ask(question)) => _ = first_question.get_or_insert(question),
+                Err(halt) => return Err(halt),
+            }
+        }
+        first_question.map_or(Ok(Truth::Unknown), |question| Err(Halt::Ask(question)))
+    }
+
+    fn applies_with<'t>(
+        &mut self,
+        equation: &Equation,
+        pairs: impl Iterator<Item = (&'t Term, &'t Term)>,
+        mut found: Match,
+    ) -> Asking<Truth> {
+        let truth = self.all_match(equation.rule, pairs, &mut found.bindings)?;
+        if truth != Truth::Yes {
+            return Ok(truth);
+        }
+        if !equation.is_stable(self.analyser.signature, &self.facts.case, &found) {
+            return Ok(Truth::Unknown);
+        }
+        self.conditions_hold(equation.rule, found.bindings)
+    }
+
+    /// The value of the right side that a call comes to, if its operator is simple enough. This
+    /// sees through a program's own `not` and `and`.
+    pub(super) fn unfold(&mut self, call: &Term) -> Asking<Option<Term>> {
+        let (signature, op) = (self.analyser.signature, call.op().expect("a call"));
+        let equations = self.analyser.source.equations(op);
+        let is_simple = |rule: &Arc<Rule>| {
+            rule.conditions.is_empty()
+                && rule.is_executable()
+                && rule.variables.iter().all(|it| it.language.is_none() && it.holes.is_empty())
+        };
+        if equations.len() > MAX_UNFOLDED
+            || !self.is_free(call)
+            || !equations.iter().all(is_simple)
+            || self.analyser.is_recursive(op)
+        {
+            return Ok(None);
+        }
+        let lefts: Vec<&Term> = equations.iter().map(|rule| &rule.left).collect();
+        for rule in
+            signature.op(op).priority.order(&lefts).into_iter().map(|index| &equations[index])
+        {
+            self.budget.spend((rule.left.size() + rule.right.size()) as u64)?;
+            let mut bindings = Substitution::default();
+            match self.all_match(rule, rule.left.args().iter().zip(call.args()), &mut bindings)? {
+                Truth::Yes => {
+                    return self.value(&bindings.instantiate(signature, &rule.right)).map(Some);
+                }
+                Truth::No => {}
+                Truth::Unknown => break,
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether the guards hold for these values of the variables of the left side.
+    pub(super) fn passes(&mut self, equation: &Equation, values: Substitution) -> Asking<Truth> {
+        for (var, value) in values.iter() {
+            if self.has_type(equation.rule, var, value)? == Truth::No {
+                return Ok(Truth::No);
+            }
+        }
+        self.conditions_hold(equation.rule, values)
+    }
+
+    fn conditions_hold(&mut self, rule: &Rule, mut bindings: Substitution) -> Asking<Truth> {
+        for condition in &rule.conditions {
+            let has_context =
+                |term: &Term| term.subterms().any(|it| matches!(it.head(), Head::Context(_)));
+            if condition.terms().any(has_context) {
+                return Ok(Truth::Unknown);
+            }
+            let signature = self.analyser.signature;
+            let terms: Vec<Term> =
+                condition.terms().map(|it| bindings.instantiate(signature, it)).collect();
+            self.budget.spend(terms.iter().map(|term| term.size() as u64).sum())?;
+            let truth = match condition {
+                Condition::Holds(_) => (self.truth(&terms[0])? == Some(true)).into(),
+                Condition::Equal(..) => self.are_equal(&terms[0], &terms[1])?.into(),
+                Condition::Differ(..) => (!self.are_equal(&terms[0], &terms[1])?).into(),
+                Condition::Match { strategy: Some(_), .. } => Truth::Unknown,
+                Condition::Match { pattern, .. } | Condition::Reaches { pattern, .. } => {
+                    self.matches(rule, pattern, &terms[0], &mut bindings)?
+                }
+            };
+            if truth != Truth::Yes {
+                return Ok(truth);
+            }
+        }
+        Ok(Truth::Yes)
+    }
+
+    fn all_match<'t>(
+        &mut self,
+        rule: &Rule,
+        pairs: impl Iterator<Item = (&'t Term, &'t Term)>,
+        bindings: &mut Substitution,
+    ) -> Asking<Truth> {
+        for (pattern, term) in pairs {
+            let truth = deep(|| self.matches(rule, pattern, term, bindings))?;
+            if truth != Truth::Yes {
+                return Ok(truth);
+            }
+        }
+        Ok(Truth::Yes)
+    }
+
+    fn matches(
+        &mut self,
+        rule: &Rule,
+        pattern: &Term,
+        term: &Term,
+        bindings: &mut Substitution,
+    ) -> Asking<Truth> {
+        self.budget.spend(1)?;
+        match pattern.head() {
+            Head::Var(var) if let Some(bound) = bindings.get(*var).cloned() => {
+                Ok(self.are_equal(&bound, term)?.into())
+            }
+            Head::Var(var) => {
+                bindings.bind(*var, term.clone());
+                self.has_type(rule, *var, term)
+            }
+            Head::Int(_) | Head::Str(_) => Ok(self.are_equal(pattern, term)?.into()),
+            Head::Op(_) if self.is_free(pattern) => {
+                let value = self.value(term)?;
+                match self.root(&value)? {
+                    Root::Known(known) if known.head() == pattern.head() => {
+                        self.all_match(rule, pattern.args().iter().zip(known.args()), bindings)
+                    }
+                    Root::Known(_) => Ok(Truth::No),
+                    Root::Stuck if self.is_constructor(pattern) => Ok(Truth::No),
+                    Root::Stuck | Root::Unknown => Ok(Truth::Unknown),
+                }
+            }
+            _ => Ok(Truth::Unknown),
+        }
+    }
+
+    fn has_type(&mut self, rule: &Rule, var: VarId, term: &Term) -> Asking<Truth> {
+        let Some(language) = rule.variables[var.index()].language else { return Ok(Truth::Yes) };
+        let languages = self.analyser.languages(self.budget)?;
+        if !languages.membership.alphabet().has_sort(self.sort_of(term)) {
+            return Ok(Truth::Unknown);
+        }
+        let state = self.state(&languages, term)?;
+        Ok(match languages.membership.contains(state, language) {
+            false if languages.misses_members => Truth::Unknown,
+            is_member => is_member.into(),
+        })
+    }
+}
+
+/// Replaces each variable and literal by a new variable, and lists what they replace.
+fn with_new_leaves(pattern: &Term, leaves: &mut Vec<Term>) -> Term {
+    if !matches!(pattern.head(), Head::Var(_) | Head::Int(_) | Head::Str(_)) {
+        return pattern.map_args(|arg| with_new_leaves(arg, leaves));
+    }
+    leaves.push(pattern.clone());
+    Term::var(VarId(leaves.len() as u32 - 1))
+}

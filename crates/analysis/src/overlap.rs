@@ -1,0 +1,243 @@
+//! Equations that lose some or all of their cases to equations of higher priority.
+
+mod index;
+mod reach;
+
+use rewright_automata::matching::{Action, Automaton};
+use rewright_terms::unification::unifiers;
+use rewright_terms::{Budget, Head, OpId, Priority, Term, Undecided, VarId, canonical, deep};
+
+use self::index::Index;
+use self::reach::Reach;
+pub use self::reach::Unreachable;
+use crate::analyser::{Analyser, Source, attempt};
+use crate::case::Case;
+use crate::equation::Equation;
+use crate::guards::Goal;
+use crate::values::builds_value;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Shadowed {
+    pub equation: u32,
+    /// With the first few winners, by priority.
+    pub overlaps: Vec<Overlap>,
+    /// Later equations of higher priority may overlap it too.
+    pub has_more: bool,
+    pub unreachable: Result<Option<Unreachable>, Undecided>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Overlap {
+    pub winner: u32,
+    /// A common instance of the left sides.
+    pub instance: Term,
+    /// A ground instance to which both equations apply. Only an empty sort has none.
+    pub witness: Option<Term>,
+}
+
+const MAX_WINNERS: usize = 4;
+/// How many equations whose symbols fit are asked for a common instance.
+const MAX_RIVALS: usize = 24;
+const UNIFIERS: usize = 6;
+const TRIES: usize = 16;
+const OVERLAP_STEPS: u64 = 10_000;
+
+/// The equations of `op` that are shadowed, in the order of priority. An analysis that ends early
+/// also gives its reason.
+pub fn overlaps(
+    source: &dyn Source,
+    op: OpId,
+    budget: &mut Budget,
+) -> (Vec<Shadowed>, Option<Undecided>) {
+    let count = source.equations(op).len();
+    if count < 2 || source.signature().op(op).priority == Priority::None {
+        return (Vec::new(), None);
+    }
+    let automaton = source.automaton(op);
+    if is_disjoint(&automaton, count) {
+        return (Vec::new(), None);
+    }
+    let mut found = Vec::new();
+    let reason = Analyser::new(source, op).find_shadowed(&automaton, &mut found, budget).err();
+    (found, reason)
+}
+
+/// Whether the symbols alone set each equation apart.
+fn is_disjoint(automaton: &Automaton, count: usize) -> bool {
+    let mut accepted = 0;
+    let has_no_second_way = automaton.states.iter().all(|state| match state.action {
+        Action::Read { default, .. } => default.is_none(),
+        Action::Accept { otherwise, .. } => {
+            accepted += 1;
+            otherwise.is_none()
+        }
+    });
+    has_no_second_way && accepted == count
+}
+
+impl Analyser<'_> {
+    fn find_shadowed(
+        &mut self,
+        automaton: &Automaton,
+        found: &mut Vec<Shadowed>,
+        budget: &mut Budget,
+    ) -> Result<(), Undecided> {
+        let equations = Equation::all(self);
+        let reach =
+            Reach::of(self.signature, automaton, self.source.equations(self.operator.id).len());
+        let mut index = Index::new(self.signature);
+        for loser in &equations {
+            let places = index.insert(&loser.rule.left, budget)?;
+            let rivals: Vec<&Equation> =
+                places.into_iter().map(|place| &equations[place]).collect();
+            if rivals.is_empty() {
+                continue;
+            }
+            let mut overlaps: Vec<Overlap> = Vec::new();
+            let mut winners = Vec::new();
+            let mut unasked = rivals.iter();
+            for &rival in unasked.by_ref().take(MAX_RIVALS) {
+                let steps = OVERLAP_STEPS + 16 * loser.rule.left.size() as u64;
+                let overlap =
+                    attempt(budget, steps, |it| self.overlap(rival, loser, &winners, it))?;
+                if let Some(overlap) = overlap.flatten() {
+                    overlaps.push(overlap);
+                    winners.push(rival);
+                }
+                if overlaps.len() == MAX_WINNERS {
+                    break;
+                }
+            }
+            let unreachable = self.unreachable(loser, &rivals, &reach, budget);
+            if unreachable == Err(Undecided::Cancelled) {
+                return Err(Undecided::Cancelled);
+            }
+            if !overlaps.is_empty() || unreachable != Ok(None) {
+                let has_more = unasked.len() > 0;
+                found.push(Shadowed { equation: loser.index, overlaps, has_more, unreachable });
+            }
+        }
+        Ok(())
+    }
+
+    /// A term to which both equations apply, and none of `earlier`.
+    fn overlap(
+        &mut self,
+        winner: &Equation,
+        loser: &Equation,
+        earlier: &[&Equation],
+        budget: &mut Budget,
+    ) -> Result<Option<Overlap>, Undecided> {
+        let both_apply = |analyser: &mut Analyser, term: &Term, budget: &mut Budget| {
+            let expected = [(loser, true), (winner, true)].into_iter();
+            for (equation, applies) in expected.chain(earlier.iter().map(|&it| (it, false))) {
+                if analyser.applies(equation.rule, term, budget)? != Some(applies) {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        };
+        let is_plain = winner.is_plain() && loser.is_plain();
+        let has_contexts = winner.has_contexts || loser.has_contexts;
+        for case in self.common_instances(winner, loser, budget)? {
+            let mut leads = Vec::new();
+            if !(has_contexts || winner.is_unguarded && loser.is_unguarded) {
+                let goal = Goal::meet(vec![(loser, 0), (winner, loser.sorts.len())]);
+                leads = self.compare_guards(&case, &goal, budget)?.leads;
+                if leads.is_empty() {
+                    continue;
+                }
+            }
+            leads.push(case.clone());
+            leads.dedup_by(|one, other| one.term == other.term);
+            let overlap = |witness: Option<Term>| {
+                let instance =
+                    witness.clone().filter(|_| has_contexts).unwrap_or(case.term.clone());
+                Some(Overlap { winner: winner.index, instance, witness })
+            };
+            let mut abnormal = None;
+            for lead in &leads {
+                let witness =
+                    self.find_instance(lead, TRIES, budget, |analyser, term, budget| {
+                        if !both_apply(analyser, term, budget)? {
+                            return Ok(false);
+                        }
+                        abnormal.get_or_insert_with(|| term.clone());
+                        analyser.has_normal_arguments(term, budget)
+                    })?;
+                if witness.is_some() {
+                    return Ok(overlap(witness));
+                }
+            }
+            // The lazy orders match terms whose arguments are not normal.
+            if winner.is_unconditional && loser.is_unconditional && abnormal.is_some()
+                || is_plain && earlier.is_empty()
+            {
+                return Ok(overlap(abnormal));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Cases that both left sides may match. They track the loser's variables, then the winner's.
+    fn common_instances(
+        &self,
+        winner: &Equation,
+        loser: &Equation,
+        budget: &mut Budget,
+    ) -> Result<Vec<Case>, Undecided> {
+        let (signature, offset) = (self.signature, loser.sorts.len() as u32);
+        let sorts = [&loser.sorts[..], &winner.sorts].concat();
+        let (losing, winning) = (self.forms(loser), self.forms(winner));
+        let mut cases = Vec::new();
+        for (left, right) in losing.iter().flat_map(|left| winning.iter().map(move |it| (left, it)))
+        {
+            let right = right.shift_variables(offset);
+            let found = attempt(budget, OVERLAP_STEPS / 4 + 4 * left.size() as u64, |budget| {
+                unifiers(signature, left, &right, sorts.len() as u32, UNIFIERS, budget)
+            });
+            for unifier in found?.unwrap_or_default() {
+                let mut case =
+                    Case::new(signature, left, sorts.iter().chain(&unifier.fresh).copied());
+                case.tracked = (0..sorts.len() as u32).map(|it| Term::var(VarId(it))).collect();
+                case.instantiate(signature, &unifier.bindings);
+                // Any two sums overlap in a term that holds them side by side.
+                let own = unifier.bindings.instantiate(signature, &losing[0]);
+                let other =
+                    unifier.bindings.instantiate(signature, &winning[0].shift_variables(offset));
+                let width =
+                    |term: &Term| canonical::elements(signature, self.operator.id, term).len();
+                if !self.operator.axioms.assoc || width(&case.term) < width(&own) + width(&other) {
+                    cases.push(case);
+                }
+            }
+        }
+        cases.sort_by_key(|case| (case.term.op() != Some(self.operator.id), case.term.size()));
+        Ok(cases)
+    }
+
+    /// Patterns that the terms which an equation matches are likely to be instances of.
+    ///
+    /// Extensions count only for a root that builds values: the wider calls of any other are
+    /// meant to be taken apart in whatever order.
+    fn forms(&self, equation: &Equation) -> Vec<Term> {
+        let is_kept = builds_value(self.signature, &Head::Op(self.operator.id));
+        let count = if is_kept { equation.outlines.len() } else { 1 };
+        let emptied =
+            without_contexts(&equation.rule.left, equation).filter(|_| equation.has_contexts);
+        emptied.into_iter().chain(equation.outlines[..count].iter().cloned()).collect()
+    }
+}
+
+/// The pattern with each context empty, if their sorts allow it.
+fn without_contexts(pattern: &Term, equation: &Equation) -> Option<Term> {
+    let inner = |arg: &Term| deep(|| without_contexts(arg, equation));
+    let mut args = pattern.args().iter().map(inner).collect::<Option<Vec<Term>>>()?;
+    match pattern.head() {
+        Head::Context(var) => {
+            let variable = &equation.rule.variables[var.index()];
+            args.pop().filter(|_| variable.holes == [variable.sort])
+        }
+        head => Some(Term::new(head.clone(), args)),
+    }
+}

@@ -1,0 +1,263 @@
+//! Whether the equations of higher priority take all the cases of one.
+
+use std::cmp::Reverse;
+
+use rewright_automata::matching::{Action, Automaton, is_exhaustive};
+use rewright_terms::{Budget, Head, Signature, Term, Undecided, VarId, deep};
+
+use crate::analyser::{Analyser, attempt};
+use crate::case::Case;
+use crate::equation::Equation;
+use crate::guards::{Goal, Trust};
+use crate::splitting::{Domain, Splitter, Step};
+use crate::values::builds_value;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unreachable {
+    /// The equations that together take its cases, by their places.
+    pub takers: Vec<u32>,
+    /// The proof holds for arguments that are values. The equation may still apply where one holds
+    /// a stuck call.
+    pub assumes_values: bool,
+    /// A ground term to which it would apply, and the equation that does.
+    pub witness: Option<(Term, u32)>,
+}
+
+/// For each equation, the best of the ways on which its automaton accepts it.
+pub(super) struct Reach(Vec<Way>);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Way {
+    None,
+    /// Only a term with a stuck call takes it.
+    Stuck,
+    /// Values may take it.
+    Possible,
+    /// Some values take it, and no other equation is tried on them.
+    Sure,
+}
+
+const STEPS: u64 = 40_000;
+const TRIES: usize = 16;
+
+impl Reach {
+    pub(super) fn of(signature: &Signature, automaton: &Automaton, count: usize) -> Reach {
+        if automaton.backtracks {
+            return Reach(vec![Way::Possible; count]);
+        }
+        let mut equations = vec![Way::None; count];
+        let mut states = vec![Way::None; automaton.states.len()];
+        states[0] = Way::Sure;
+        for (index, state) in automaton.states.iter().enumerate() {
+            let way = states[index];
+            let is_stuck = |stuck: bool| if stuck && index > 0 { Way::Stuck } else { Way::Sure };
+            let limits: Vec<Way> = match &state.action {
+                Action::Accept { equation, .. } => {
+                    equations[*equation as usize] = way.max(equations[*equation as usize]);
+                    vec![Way::Possible]
+                }
+                Action::Read { edges, .. } => {
+                    let heads = || edges.iter().map(|edge| &edge.0);
+                    let symbols = heads().map(|head| is_stuck(!builds_value(signature, head)));
+                    symbols.chain([is_stuck(is_exhaustive(signature, heads()))]).collect()
+                }
+            };
+            for (target, limit) in state.action.targets().zip(limits) {
+                states[target.index()] = way.min(limit).max(states[target.index()]);
+            }
+        }
+        Reach(equations)
+    }
+}
+
+impl Analyser<'_> {
+    pub(super) fn unreachable(
+        &mut self,
+        loser: &Equation,
+        rivals: &[&Equation],
+        reach: &Reach,
+        budget: &mut Budget,
+    ) -> Result<Option<Unreachable>, Undecided> {
+        let way = reach.0[loser.index as usize];
+        if way == Way::Sure && loser.is_plain() {
+            return Ok(None);
+        }
+        let mut inspected = loser.rule.left.subterms().skip(1).filter(|term| term.op().is_some());
+        let is_for_values = inspected.all(|term| {
+            builds_value(self.signature, term.head())
+                || (term.head() == loser.rule.left.head() && self.operator.axioms.assoc)
+        });
+        let steps = STEPS + 8 * rivals.iter().map(|it| it.rule.left.size() as u64).sum::<u64>();
+        let found =
+            attempt(budget, steps, |budget| self.prove(loser, rivals, is_for_values, budget))?;
+        let (mut takers, assumes_values) = match found {
+            Some(Some(proof)) => proof,
+            // The DAG may be small where the tree of cases is not.
+            None if way == Way::None || (way == Way::Stuck && is_for_values) => {
+                (rivals.iter().map(|rival| rival.index).collect(), true)
+            }
+            Some(None) => return Ok(None),
+            None => return Err(Undecided::OutOfBudget),
+        };
+        takers.sort_unstable();
+        takers.dedup();
+        let witness = attempt(budget, steps, |budget| self.taken_instance(loser, rivals, budget))?;
+        let assumes_values = assumes_values && way != Way::None;
+        Ok(Some(Unreachable { takers, assumes_values, witness: witness.flatten() }))
+    }
+
+    /// The takers, and whether the proof assumes values.
+    fn prove(
+        &mut self,
+        loser: &Equation,
+        rivals: &[&Equation],
+        is_for_values: bool,
+        budget: &mut Budget,
+    ) -> Result<Option<(Vec<u32>, bool)>, Undecided> {
+        if loser.has_contexts {
+            for rival in rivals.iter().filter(|rival| takes_contexts(rival)) {
+                if generalises(rival, &rival.rule.left, loser, &loser.rule.left, budget)? {
+                    return Ok(Some((vec![rival.index], false)));
+                }
+            }
+        }
+        let mut takers = |domain, trust| self.takers(loser, rivals, domain, trust, budget);
+        // Most equations are reachable, which shows without a look at the operators in conditions.
+        if is_for_values && takers(Domain::Constructors, Trust::Everything)?.is_none() {
+            return Ok(None);
+        }
+        if let Some(takers) = takers(Domain::Terms, Trust::Nothing)? {
+            return Ok(Some((takers, false)));
+        }
+        let on_values =
+            if is_for_values { takers(Domain::Constructors, Trust::Proved)? } else { None };
+        Ok(on_values.map(|takers| (takers, true)))
+    }
+
+    fn takers(
+        &mut self,
+        loser: &Equation,
+        rivals: &[&Equation],
+        domain: Domain,
+        trust: Trust,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<u32>>, Undecided> {
+        let splitter = Splitter::new(self.signature, self.operator, rivals.iter().copied(), domain);
+        let mut takers = Vec::new();
+        let mut pending = vec![(vec![self.left_side(loser)], rivals.to_vec())];
+        while let Some((cases, live)) = pending.pop() {
+            let siblings = pending.len();
+            for case in cases {
+                match splitter.step(&self.slice, &case, &live, budget)? {
+                    Step::Covered(taker) => takers.push(taker.index),
+                    Step::Split(children, live) => pending.push((children, live)),
+                    Step::Leaf(live) => {
+                        let goal =
+                            Goal { required: own_guards(loser), ..Goal::escape(&live, trust) };
+                        let outcome = self.compare_guards(&case, &goal, budget)?;
+                        if !outcome.leads.is_empty() {
+                            return Ok(None);
+                        }
+                        takers.extend(outcome.takers);
+                    }
+                }
+            }
+            // A case of its own is likeliest where the fewest rivals are left.
+            pending[siblings..].sort_by_key(|(_, live)| Reverse(live.len()));
+        }
+        // Guards that never hold are not the fault of other equations.
+        Ok((!takers.is_empty()).then_some(takers))
+    }
+
+    fn left_side(&self, equation: &Equation) -> Case {
+        let mut case =
+            Case::new(self.signature, &equation.outlines[0], equation.sorts.iter().copied());
+        if !own_guards(equation).is_empty() {
+            let count = equation.rule.variables.len() as u32;
+            case.tracked = (0..count).map(|index| Term::var(VarId(index))).collect();
+        }
+        case
+    }
+
+    fn taken_instance(
+        &mut self,
+        loser: &Equation,
+        rivals: &[&Equation],
+        budget: &mut Budget,
+    ) -> Result<Option<(Term, u32)>, Undecided> {
+        let case = self.left_side(loser);
+        let goal = Goal::meet(own_guards(loser));
+        for lead in self.compare_guards(&case, &goal, budget)?.leads {
+            let mut winner = None;
+            let witness = self.find_instance(&lead, TRIES, budget, |analyser, term, budget| {
+                if analyser.applies(loser.rule, term, budget)? != Some(true) {
+                    return Ok(false);
+                }
+                for rival in rivals {
+                    match analyser.applies(rival.rule, term, budget)? {
+                        Some(false) => continue,
+                        Some(true) => winner = Some(rival.index),
+                        None => {}
+                    }
+                    break;
+                }
+                Ok(winner.is_some())
+            })?;
+            if witness.is_some() {
+                return Ok(witness.zip(winner));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The guards of an equation, for a case that tracks its variables.
+fn own_guards<'e>(equation: &'e Equation<'e>) -> Vec<(&'e Equation<'e>, usize)> {
+    let is_typed = equation.rule.variables.iter().any(|variable| variable.language.is_some());
+    let has_guards = (is_typed || !equation.is_unconditional) && !equation.has_contexts;
+    Vec::from_iter(has_guards.then_some((equation, 0)))
+}
+
+fn takes_contexts(equation: &Equation) -> bool {
+    let is_untyped =
+        equation.rule.variables.iter().all(|it| it.language.is_none() || !it.holes.is_empty());
+    equation.is_unconditional
+        && !equation.has_axioms
+        && equation.rule.left.is_linear()
+        && is_untyped
+}
+
+/// Whether a subpattern of `general` matches all that one of `special` does, by their form alone.
+fn generalises(
+    general: &Equation,
+    pattern: &Term,
+    special: &Equation,
+    term: &Term,
+    budget: &mut Budget,
+) -> Result<bool, Undecided> {
+    budget.spend(1)?;
+    let mut holds =
+        |pattern: &Term, term: &Term| deep(|| generalises(general, pattern, special, term, budget));
+    let context = |equation: &Equation, term: &Term| match term.head() {
+        Head::Context(var) => {
+            let variable = &equation.rule.variables[var.index()];
+            Some((variable.language, variable.holes.clone()))
+        }
+        _ => None,
+    };
+    let own = context(general, pattern);
+    if pattern.as_var().is_some() {
+        return Ok(true);
+    }
+    if own == context(special, term) && (own.is_some() || pattern.head() == term.head()) {
+        let mut pairs = pattern.args().iter().zip(term.args());
+        if pairs.try_fold(true, |all, (pattern, term)| Ok(all && holds(pattern, term)?))? {
+            return Ok(true);
+        }
+    }
+    // Without a language, a context with one hole finds its filler at any depth.
+    let ([filler], Some((None, _))) = (pattern.args(), own) else { return Ok(false) };
+    let is_here = filler.op().is_some() && holds(filler, term)?;
+    let mut below = term.args().iter().filter(|_| !matches!(term.head(), Head::Builtin(_)));
+    below.try_fold(is_here, |any, arg| Ok(any || holds(pattern, arg)?))
+}

@@ -1,0 +1,258 @@
+//! The growth of pattern trees, after Kounalis and Lugiez, "Compilation of Pattern Matching with
+//! Associative-Commutative Functions".
+//!
+//! A variable becomes a sum by giving off one element at a time. Once a sum is wider than any
+//! pattern, its rest stays a variable: the cases below such a node are its test set.
+
+use rewright_terms::{
+    Budget, Head, OpId, Operator, Program, Signature, SortKind, Term, Undecided, VarId, canonical,
+    deep,
+};
+use rustc_hash::FxHashMap;
+
+use crate::case::{Case, Role, Unknown};
+use crate::equation::{Equation, Fit};
+
+pub(crate) struct Splitter<'a> {
+    signature: &'a Signature,
+    root: &'a Operator,
+    domain: Domain,
+    /// For each associative operator, the most arguments that it has in a pattern.
+    widths: FxHashMap<OpId, usize>,
+    /// Operators that are at the root of no normal form.
+    pub(crate) reducible: Vec<OpId>,
+}
+
+/// What the variables of a case range over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Domain {
+    /// Any terms, so nothing is split.
+    Terms,
+    /// Constructor terms, and flattened calls of the root. An open sort may always grow.
+    Constructors,
+    /// Constructor terms, and in open sorts the terms of all operators but the root. If a call is
+    /// stuck on terms that hold the root, then the innermost of those is stuck too.
+    Arguments,
+    /// The same with the root.
+    Signature,
+}
+
+/// What the left sides make of a case.
+pub(crate) enum Step<'e> {
+    /// This equation applies to all of it.
+    Covered(&'e Equation<'e>),
+    Split(Vec<Case>, Vec<&'e Equation<'e>>),
+    /// No split tells more about these equations.
+    Leaf(Vec<&'e Equation<'e>>),
+}
+
+impl<'a> Splitter<'a> {
+    pub(crate) fn new<'e>(
+        signature: &'a Signature,
+        root: &'a Operator,
+        equations: impl IntoIterator<Item = &'e Equation<'e>>,
+        domain: Domain,
+    ) -> Splitter<'a> {
+        let mut widths: FxHashMap<OpId, usize> = FxHashMap::default();
+        let outlines = equations.into_iter().filter(|it| it.has_axioms).flat_map(|it| &it.outlines);
+        for term in outlines.flat_map(Term::subterms) {
+            if let Some(op) = canonical::assoc_root(signature, term) {
+                let width = widths.entry(op).or_default();
+                *width = term.args().len().max(*width);
+            }
+        }
+        Splitter { signature, root, domain, widths, reducible: Vec::new() }
+    }
+
+    pub(crate) fn step<'e>(
+        &self,
+        program: &Program,
+        case: &Case,
+        equations: &[&'e Equation<'e>],
+        budget: &mut Budget,
+    ) -> Result<Step<'e>, Undecided> {
+        let mut live = Vec::new();
+        for &equation in equations {
+            match equation.fit(program, case, &case.term, budget)? {
+                Fit::Always => return Ok(Step::Covered(equation)),
+                Fit::Maybe => live.push(equation),
+                Fit::Never => {}
+            }
+        }
+        Ok(match self.extensible(case, &live, budget)? {
+            Some(var) => Step::Split(self.split(case, var, budget)?, live),
+            None => Step::Leaf(live),
+        })
+    }
+
+    /// A variable in whose place one of the left sides looks further.
+    pub(crate) fn extensible(
+        &self,
+        case: &Case,
+        live: &[&Equation],
+        budget: &mut Budget,
+    ) -> Result<Option<VarId>, Undecided> {
+        for outline in live.iter().flat_map(|equation| &equation.outlines) {
+            if let Some(var) = self.wanted(outline, case, &case.term, budget)? {
+                return Ok(Some(var));
+            }
+        }
+        Ok(None)
+    }
+
+    fn wanted(
+        &self,
+        pattern: &Term,
+        case: &Case,
+        term: &Term,
+        budget: &mut Budget,
+    ) -> Result<Option<VarId>, Undecided> {
+        budget.spend(1)?;
+        if pattern.as_var().is_some() || term.is_ground() {
+            return Ok(None);
+        }
+        if let Some(var) = term.as_var() {
+            return Ok(Some(var).filter(|&var| self.can_split(case, var)));
+        }
+        let Some(op) = term.op() else { return Ok(None) };
+        let axioms = &self.signature.op(op).axioms;
+        let is_same = pattern.head() == term.head();
+        let mut pairs: Vec<(&Term, &Term)> = Vec::new();
+        if is_same && axioms.is_free() {
+            pairs.extend(pattern.args().iter().zip(term.args()));
+        } else if is_same {
+            pairs.extend(
+                term.args().iter().flat_map(|arg| pattern.args().iter().map(move |it| (it, arg))),
+            );
+        }
+        if pattern.op().is_some_and(|op| self.signature.op(op).axioms.identity.is_some()) {
+            pairs.extend(pattern.args().iter().map(|arg| (arg, term)));
+        }
+        for (pattern, term) in pairs {
+            if let Some(var) = deep(|| self.wanted(pattern, case, term, budget))? {
+                return Ok(Some(var));
+            }
+        }
+        let is_narrow = is_same && axioms.assoc && term.args().len() <= pattern.args().len();
+        let changes_width = |arg: &&Term| match arg.as_var() {
+            Some(var) => {
+                let may_widen =
+                    is_narrow && (case.unknown(var).admits(term.head()) || !pattern.is_linear());
+                let is_atomic = axioms.identity.as_ref().is_some_and(|it| it.args().is_empty());
+                let may_narrow = is_atomic && case.may_vanish(self.signature, op, arg);
+                self.can_split(case, var) && (may_widen || may_narrow)
+            }
+            None => false,
+        };
+        Ok(term.args().iter().find(changes_width).and_then(Term::as_var))
+    }
+
+    pub(crate) fn can_split(&self, case: &Case, var: VarId) -> bool {
+        let Unknown { sort, role, .. } = case.unknown(var);
+        *role != Role::Rest
+            && match self.signature.sort(*sort).kind {
+                SortKind::Closed => self.domain != Domain::Terms,
+                SortKind::Open => matches!(self.domain, Domain::Arguments | Domain::Signature),
+                SortKind::Literal => false,
+            }
+    }
+
+    /// Whether a term has a sum or list with more arguments than any pattern gives it.
+    pub(crate) fn is_wide(&self, term: &Term) -> bool {
+        let is_wide = |term: &Term| {
+            let width = term.op().and_then(|op| self.widths.get(&op));
+            width.is_some_and(|&width| term.args().len() > width)
+        };
+        term.subterms().any(is_wide)
+    }
+
+    /// The successors of a case: one for each root that `var` may have.
+    pub(crate) fn split(
+        &self,
+        case: &Case,
+        var: VarId,
+        budget: &mut Budget,
+    ) -> Result<Vec<Case>, Undecided> {
+        let parent =
+            case.term.subterms().find(|it| it.args().iter().any(|arg| arg.as_var() == Some(var)));
+        let builders = self.builders(case.unknown(var), parent.and_then(Term::op));
+        let twins = parent.map(|parent| self.twins(case, parent, var)).unwrap_or_default();
+        let mut children = Vec::with_capacity(builders.len());
+        for (place, operator) in builders.iter().enumerate() {
+            budget.spend(
+                1 + (case.term.size() + case.unknowns.len() + twins.len() * place) as u64 / 2,
+            )?;
+            let mut child = case.clone();
+            for twin in &twins {
+                let earlier = builders[..place].iter().map(|earlier| Head::Op(earlier.id));
+                child.unknowns[twin.index()].excluded.extend(earlier);
+            }
+            let value = child.fresh_call(operator);
+            if operator.axioms.assoc {
+                let siblings = parent.filter(|it| it.op() == Some(operator.id)).map(Term::args);
+                self.give_off_element(&mut child, &value, siblings, var);
+            }
+            children.push(child.with(self.signature, var, value));
+        }
+        Ok(children)
+    }
+
+    /// Makes one side of `pair` a single element. A list gives them off at both ends in turn.
+    fn give_off_element(
+        &self,
+        case: &mut Case,
+        pair: &Term,
+        siblings: Option<&[Term]>,
+        var: VarId,
+    ) {
+        let op = pair.op().expect("a call of an associative operator");
+        let is_comm = self.signature.op(op).axioms.comm;
+        let width = siblings.map_or(1, <[Term]>::len);
+        let before = siblings.and_then(|all| all.iter().position(|arg| arg.as_var() == Some(var)));
+        let is_last = !is_comm && 2 * before.unwrap_or(0) >= width;
+        let sides: Vec<VarId> = pair.variables().collect();
+        let (element, rest) = (sides[usize::from(is_last)], sides[usize::from(!is_last)]);
+        case.unknowns[element.index()].excluded.push(Head::Op(op));
+        let most = self.widths.get(&op).copied().unwrap_or(0);
+        if width > if is_comm { most } else { 2 * most } {
+            case.unknowns[rest.index()].role = Role::Rest;
+        }
+    }
+
+    /// The operators that may be at the root of an unknown.
+    fn builders(&self, unknown: &Unknown, parent: Option<OpId>) -> Vec<&'a Operator> {
+        let is_open = self.signature.sort(unknown.sort).kind == SortKind::Open;
+        let builds = |operator: &&Operator| match self.domain {
+            _ if operator.is_constructor || operator.id != self.root.id => {
+                operator.is_constructor || is_open
+            }
+            Domain::Constructors => operator.axioms.assoc && parent == Some(operator.id),
+            Domain::Signature => is_open,
+            Domain::Terms | Domain::Arguments => false,
+        };
+        let all = self.signature.operators_of(unknown.sort).map(|operator| &**operator);
+        let mut builders: Vec<&Operator> = (all.filter(builds))
+            .filter(|it| unknown.admits(&Head::Op(it.id)) && !self.reducible.contains(&it.id))
+            .collect();
+        // A search meets the narrow cases first. In a drawing, one wide node then stands for all.
+        let widens = |operator: &Operator| operator.axioms.assoc && parent == Some(operator.id);
+        builders.sort_by_key(|operator| widens(operator) != (self.domain == Domain::Signature));
+        builders
+    }
+
+    /// The variables that can trade places with `var`. It may thus be taken to have the first root
+    /// among them all, which prunes about half of the tree.
+    fn twins(&self, case: &Case, parent: &Term, var: VarId) -> Vec<VarId> {
+        let is_lone = |var: VarId| {
+            let terms = case.tracked.iter().chain([&case.term]);
+            terms.flat_map(Term::variables).filter(|&other| other == var).count() == 1
+        };
+        if !parent.op().is_some_and(|op| self.signature.op(op).axioms.comm) || !is_lone(var) {
+            return Vec::new();
+        }
+        let is_twin = |&other: &VarId| {
+            other != var && case.unknown(other) == case.unknown(var) && is_lone(other)
+        };
+        parent.args().iter().filter_map(Term::as_var).filter(is_twin).collect()
+    }
+}

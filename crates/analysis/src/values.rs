@@ -1,0 +1,213 @@
+//! Small normal forms of each sort, from which witnesses are built.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use rewright_terms::{
+    Budget, Head, OpId, Operator, Signature, SortId, SortKind, Term, Undecided, canonical, deep,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::analyser::Analyser;
+use crate::case::Unknown;
+
+#[derive(Default)]
+pub(crate) struct Values {
+    /// For each sort and height, some of the values that are no higher.
+    levels: FxHashMap<SortId, Vec<Rc<[Term]>>>,
+    builders: FxHashMap<SortId, Rc<[OpId]>>,
+}
+
+/// How many values of a sort are tried.
+pub(crate) const SAMPLES: usize = 10;
+/// How many of a sort's operators they are built with.
+const MAX_BUILDERS: usize = 48;
+/// A larger value makes a witness that nobody could read.
+const MAX_SIZE: usize = 5000;
+
+impl Analyser<'_> {
+    /// Up to `count` values that an unknown admits, the small ones first.
+    pub(crate) fn samples(
+        &mut self,
+        unknown: &Unknown,
+        count: usize,
+        budget: &mut Budget,
+    ) -> Result<Vec<Term>, Undecided> {
+        let is_admitted = |term: &Term| unknown.admits(term.head());
+        if self.signature.sort(unknown.sort).kind == SortKind::Literal {
+            budget.spend(unknown.excluded.len() as u64)?;
+            let excluded: FxHashSet<&Head> = unknown.excluded.iter().collect();
+            let admitted = literals(unknown.sort).filter(|term| !excluded.contains(term.head()));
+            return Ok(admitted.take(count).collect());
+        }
+        let mut height = 0;
+        loop {
+            let level = self.level(unknown.sort, height, budget)?;
+            let found: Vec<Term> =
+                level.iter().filter(|it| is_admitted(it)).take(count).cloned().collect();
+            // A new sort is met at each level on the way down to a first value.
+            let is_exhausted =
+                level.len() == SAMPLES || height > SAMPLES + self.values.levels.len();
+            if found.len() == count || is_exhausted {
+                return Ok(found);
+            }
+            height += 1;
+        }
+    }
+
+    fn level(
+        &mut self,
+        sort: SortId,
+        height: usize,
+        budget: &mut Budget,
+    ) -> Result<Rc<[Term]>, Undecided> {
+        if self.signature.sort(sort).kind == SortKind::Literal {
+            return Ok(literals(sort).take(height + 1).take(SAMPLES).collect());
+        }
+        loop {
+            let levels = self.values.levels.entry(sort).or_default();
+            let known = levels.get(height).or(levels.last().filter(|it| it.len() == SAMPLES));
+            if let Some(level) = known {
+                return Ok(level.clone());
+            }
+            let (next, lower) = (levels.len(), levels.last().map(|it| it.to_vec()));
+            let level = deep(|| self.grow(sort, next, lower.unwrap_or_default(), budget))?;
+            self.values.levels.entry(sort).or_default().push(level.into());
+        }
+    }
+
+    /// Adds values of `height` to the lower ones.
+    fn grow(
+        &mut self,
+        sort: SortId,
+        height: usize,
+        mut level: Vec<Term>,
+        budget: &mut Budget,
+    ) -> Result<Vec<Term>, Undecided> {
+        let mut candidates = Vec::new();
+        for &op in self.sample_builders(sort).iter() {
+            let operator = self.signature.op(op);
+            if (operator.arity() == 0) != (height == 0) {
+                continue;
+            }
+            let mut choices = Vec::new();
+            for &argument in &operator.arguments {
+                choices.push(self.level(argument, height - 1, budget)?);
+            }
+            let counts: Vec<usize> = choices.iter().map(|choice| choice.len()).collect();
+            budget.spend(1 + counts.len() as u64)?;
+            for (rank, tuple) in tuples(counts).take(SAMPLES).enumerate() {
+                budget.spend(1)?;
+                let args = tuple.iter().zip(&choices).map(|(&index, choice)| choice[index].clone());
+                candidates.push((rank, canonical::apply(self.signature, op, args)));
+            }
+        }
+        candidates.sort_by_key(|(rank, term)| (*rank, term.size()));
+        for (_, term) in candidates.into_iter().filter(|it| it.1.size() <= MAX_SIZE) {
+            if level.len() < SAMPLES && !level.contains(&term) && self.is_stuck(&term, budget)? {
+                level.push(term);
+            }
+        }
+        Ok(level)
+    }
+
+    fn sample_builders(&mut self, sort: SortId) -> Rc<[OpId]> {
+        let signature = self.signature;
+        let choose = || {
+            let mut all: Vec<&Operator> = builders(signature, sort).collect();
+            all.sort_by_key(|operator| operator.arity());
+            all.iter().take(MAX_BUILDERS).map(|operator| operator.id).collect()
+        };
+        self.values.builders.entry(sort).or_insert_with(choose).clone()
+    }
+}
+
+/// The operators that may be at the root of a value.
+pub(crate) fn builders(signature: &Signature, sort: SortId) -> impl Iterator<Item = &Operator> {
+    let all = signature.operators_of(sort).map(|operator| &**operator);
+    all.filter(|operator| builds_value(signature, &Head::Op(operator.id)))
+}
+
+/// Whether a value can have this symbol.
+pub(crate) fn builds_value(signature: &Signature, head: &Head) -> bool {
+    match head {
+        Head::Op(op) => {
+            let operator = signature.op(*op);
+            operator.is_constructor || signature.sort(operator.result).kind == SortKind::Open
+        }
+        head => matches!(head, Head::Int(_) | Head::Str(_)),
+    }
+}
+
+/// The sorts that values of these sorts are built from, themselves included.
+pub(crate) fn sorts_below(
+    signature: &Signature,
+    sorts: impl IntoIterator<Item = SortId>,
+) -> Vec<SortId> {
+    let mut seen = FxHashSet::default();
+    let mut found: Vec<SortId> = sorts.into_iter().filter(|&sort| seen.insert(sort)).collect();
+    let mut next = 0;
+    while let Some(&sort) = found.get(next) {
+        let arguments = builders(signature, sort).flat_map(|operator| &operator.arguments);
+        found.extend(arguments.filter(|&&argument| seen.insert(argument)));
+        next += 1;
+    }
+    found
+}
+
+/// Whether all of `sorts` have finite terms, if those of the kinds that `is_given` accepts do.
+pub(crate) fn are_inhabited(
+    signature: &Signature,
+    sorts: &[SortId],
+    is_given: impl Fn(SortKind) -> bool,
+    budget: &mut Budget,
+) -> Result<bool, Undecided> {
+    let mut empty: FxHashSet<SortId> = FxHashSet::default();
+    let below = sorts_below(signature, sorts.iter().copied());
+    empty.extend(below.iter().filter(|&&sort| !is_given(signature.sort(sort).kind)));
+    loop {
+        budget.spend(below.len() as u64)?;
+        let count = empty.len();
+        for sort in below.iter().rev() {
+            let can_build = |it: &Operator| it.arguments.iter().all(|sort| !empty.contains(sort));
+            if empty.contains(sort) && builders(signature, *sort).any(can_build) {
+                empty.remove(sort);
+            }
+        }
+        if empty.len() == count {
+            return Ok(sorts.iter().all(|sort| !empty.contains(sort)));
+        }
+    }
+}
+
+/// All tuples of indices below `counts`, by their sums.
+pub(crate) fn tuples(counts: Vec<usize>) -> impl Iterator<Item = Vec<usize>> {
+    let first = (!counts.contains(&0)).then(|| vec![0; counts.len()]);
+    // Each entry is a tuple, and the first place that its next successor may raise.
+    let mut pending: VecDeque<(Vec<usize>, usize)> =
+        first.iter().map(|it| (it.clone(), 0)).collect();
+    first.into_iter().chain(std::iter::from_fn(move || {
+        loop {
+            let (tuple, from) = pending.front_mut()?;
+            let Some(place) = (*from..counts.len()).find(|&it| tuple[it] + 1 < counts[it]) else {
+                pending.pop_front();
+                continue;
+            };
+            *from = place + 1;
+            let mut next = tuple.clone();
+            next[place] += 1;
+            pending.push_back((next.clone(), place));
+            return Some(next);
+        }
+    }))
+}
+
+/// `0, 1, -1, 2, -2, …` or `"", "a", "b", …`.
+fn literals(sort: SortId) -> impl Iterator<Item = Term> {
+    (0i64..).map(move |index| match sort {
+        SortId::INT => Term::int(if index % 2 == 1 { index / 2 + 1 } else { -index / 2 }),
+        _ if index == 0 => Term::string(""),
+        _ if index <= 26 => Term::string(char::from(b'a' + index as u8 - 1).to_string()),
+        _ => Term::string(format!("a{index}")),
+    })
+}

@@ -1,0 +1,74 @@
+//! The search for a ground instance of a case that shows something.
+
+use rewright_terms::{Budget, Substitution, Term, Undecided};
+use rustc_hash::FxHashSet;
+
+use crate::analyser::Analyser;
+use crate::case::Case;
+use crate::values::{SAMPLES, tuples};
+
+impl Analyser<'_> {
+    /// The first of up to `tries` small instances that `shows` accepts.
+    pub(crate) fn find_instance(
+        &mut self,
+        case: &Case,
+        tries: usize,
+        budget: &mut Budget,
+        mut shows: impl FnMut(&mut Self, &Term, &mut Budget) -> Result<bool, Undecided>,
+    ) -> Result<Option<Term>, Undecided> {
+        let variables = case.variables();
+        let mut seen = FxHashSet::default();
+        // The smallest instance mostly does, and needs no other values.
+        for (count, tries) in [(1, 1), (SAMPLES.min(tries), tries)] {
+            let mut choices = Vec::new();
+            for &var in &variables {
+                choices.push(self.samples(case.unknown(var), count, budget)?);
+            }
+            let counts: Vec<usize> = choices.iter().map(Vec::len).collect();
+            let scattered = (1..tries / 2).map(|seed| scattered(&counts, seed));
+            let scattered = scattered.filter(|_| counts.len() > 2 && !counts.contains(&0));
+            for tuple in tuples(counts.clone()).take(tries).chain(scattered) {
+                let mut values = Substitution::default();
+                for ((&var, choice), index) in variables.iter().zip(&choices).zip(tuple) {
+                    values.bind(var, choice[index].clone());
+                }
+                budget.spend(1 + case.term.size() as u64 / 2)?;
+                let instance = values.instantiate(self.signature, &case.term);
+                if seen.insert(instance.clone()) && shows(self, &instance, budget)? {
+                    return Ok(Some(instance));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether it is certain that no equation applies below the root of a ground term.
+    pub(crate) fn has_normal_arguments(
+        &mut self,
+        term: &Term,
+        budget: &mut Budget,
+    ) -> Result<bool, Undecided> {
+        let mut seen = FxHashSet::default();
+        let mut pending: Vec<&Term> = term.args().iter().collect();
+        while let Some(term) = pending.pop() {
+            if seen.insert(term.address()) {
+                if !self.is_stuck(term, budget)? {
+                    return Ok(false);
+                }
+                pending.extend(term.args());
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// A tuple that varies in every place, which the first few in order do not. It is repeatable.
+fn scattered(counts: &[usize], seed: usize) -> Vec<usize> {
+    let mut state = seed as u64;
+    let next = |&count: &usize| {
+        state =
+            state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (state >> 33) as usize % count.max(1)
+    };
+    counts.iter().map(next).collect()
+}
