@@ -1,6 +1,7 @@
 //! `cargo xtask corpus`: the product's answers beside known ones. Each part is one module.
 
 mod rec;
+mod witnesses;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -32,6 +33,8 @@ enum Part {
     RecCheck,
     /// Every REC benchmark has its known results, on each engine
     RecEval,
+    /// Every witness of a lint on a REC file shows what the lint says
+    Witnesses,
 }
 
 impl Part {
@@ -39,6 +42,7 @@ impl Part {
         match self {
             Part::RecCheck => rec::check(session),
             Part::RecEval => rec::evaluate(session),
+            Part::Witnesses => witnesses::replay(session),
         }
     }
 }

@@ -16,6 +16,8 @@ mod signature;
 mod structure;
 mod tokens;
 
+pub(crate) use actions::names::Names;
+pub(crate) use actions::writing::{in_section, line_after, line_before, start_with_comments};
 pub use actions::{Action, actions};
 pub use calls::{Calls, call_item, incoming_calls, outgoing_calls};
 pub use completion::{Completion, Completions, completions};

@@ -12,9 +12,12 @@ mod edit;
 pub mod editor;
 pub mod evaluation;
 mod format;
+mod graph;
 mod lint;
 mod lints;
 pub mod machines;
+pub mod matcher;
+mod plain;
 pub mod projections;
 mod providers;
 #[cfg(test)]

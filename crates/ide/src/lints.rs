@@ -3,11 +3,13 @@
 pub(crate) mod assertions;
 pub(crate) mod configuration;
 pub(crate) mod front_end;
+mod incomplete;
 pub(crate) mod languages;
 mod machine_classes;
 mod machine_covers;
 mod machine_setup;
 mod projections;
+mod shadowing;
 mod undecided;
 
 pub(crate) use undecided::UNDECIDED;
@@ -24,4 +26,6 @@ pub(crate) const PASSES: &[Pass] = &[
     machine_covers::PASS,
     projections::PASS,
     languages::PASS,
+    incomplete::PASS,
+    shadowing::PASS,
 ];

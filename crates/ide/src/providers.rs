@@ -11,6 +11,7 @@ type InFile<T> = fn(&dyn Db, File) -> Vec<T>;
 pub(crate) const HOVERS: &[AtPosition<Option<Doc>>] = &[
     // One a line.
     crate::machines::editor::hover,
+    crate::matcher::hover,
 ];
 
 /// These run unasked, as hints and views do, so their work must be bounded.
@@ -32,6 +33,7 @@ pub(crate) const VIEWS: &[AtPosition<Vec<View>>] = &[
     // One a line.
     crate::evaluation::derivation::views,
     crate::machines::editor::views,
+    crate::matcher::views,
 ];
 
 pub const COMMANDS: &[Command] = &[

@@ -17,7 +17,6 @@ use crate::lines::Lines;
 use crate::peer::Peer;
 use crate::render::json::Json;
 use crate::render::markdown::Markdown;
-use crate::render::plain;
 use crate::workspace::{State, file_path};
 
 /// A change waits until every snapshot is dropped, so none may be held idle.
@@ -129,7 +128,7 @@ impl Snapshot {
     /// Sections about `file`, in the best form that the client reads.
     pub(crate) fn markup(&self, file: File, sections: &[Doc]) -> MarkupContent {
         if !self.peer.can.markdown {
-            let sections: Vec<String> = sections.iter().map(plain::doc).collect();
+            let sections: Vec<String> = sections.iter().map(ToString::to_string).collect();
             return MarkupContent { kind: MarkupKind::PlainText, value: sections.join("\n\n") };
         }
         let language = match dialect(&self.db, file) {

@@ -1,5 +1,6 @@
 //! A language server, linter and evaluator for rewrite programs. Each subcommand is one module.
 
+mod automaton;
 mod check;
 mod completions;
 mod eval;
@@ -24,6 +25,7 @@ use clap::Parser;
 #[command(name = "rewright", version, after_help = AFTER_HELP)]
 enum Command {
     Check(check::Check),
+    Automaton(automaton::Automaton),
     Fmt(fmt::Fmt),
     Eval(eval::Eval),
     Repl(repl::Repl),
@@ -46,6 +48,7 @@ Exit status:
 fn main() -> ExitCode {
     outcome::exit_code(match Command::parse() {
         Command::Check(command) => command.run(),
+        Command::Automaton(command) => command.run(),
         Command::Fmt(command) => command.run(),
         Command::Eval(command) => command.run(),
         Command::Repl(command) => command.run(),

@@ -3,8 +3,9 @@
 mod allow;
 mod declare;
 mod import;
+pub(super) mod names;
 mod split;
-mod writing;
+pub(super) mod writing;
 
 use rewright_db::{Db, File, FileRange, source};
 

@@ -13,7 +13,7 @@ impl Json<'_> {
         json!({
             "title": view.title,
             "blocks": each(&view.doc.blocks, |block| self.block(block)),
-            "text": super::plain::doc(&view.doc),
+            "text": view.doc.to_string(),
             "drawings": each(&view.drawings, |drawing| self.drawing(drawing)),
             "steps": each(&view.steps, |step| self.step(step)),
         })

@@ -24,7 +24,7 @@ impl Markdown<'_> {
                 items.collect::<Vec<_>>().join("\n")
             }
             // Terminal editors show Markdown tables unaligned, and this reads well in all.
-            Block::Table { header, rows } => fenced("text", &super::plain::table(header, rows)),
+            Block::Table { .. } => fenced("text", &block.to_string()),
         }
     }
 

@@ -1,5 +1,6 @@
 //! The binary, driven as a user drives it.
 
+mod automaton;
 mod check;
 mod docs;
 mod eval;

@@ -1,13 +1,13 @@
 //! Replaces a rule by one for each constructor that a variable of its left side can begin with.
 
-use rewright_db::ast::{ExprId, ExprKind, ItemId};
-use rewright_db::{Db, DeclarationKind, Source, Symbol, TextSize, scope, signature};
+use rewright_db::ast::{ExprId, ExprKind};
+use rewright_db::{Db, Source, Symbol, TextSize, signature};
 use rewright_syntax::quoted;
 use rewright_terms::notation::{Notation, Printer, infix};
-use rewright_terms::{Name, SortId, SortKind, Term, VarId, Variable};
+use rewright_terms::{SortKind, Term, VarId, Variable};
 
-use super::writing::{Declared, NewDeclaration, indentation};
-use crate::editor::entity::{sort_name, visible};
+use super::names::Names;
+use super::writing::indentation;
 use crate::editor::roots::{descendants, exprs_of, parent};
 use crate::{Fix, TextEdit, apply_edits};
 
@@ -33,7 +33,7 @@ pub(super) fn fix(db: &dyn Db, source: Source<'_>, offset: TextSize) -> Option<F
         return None;
     }
 
-    let mut names = Names { db, source, item, split: name, declared: Vec::new() };
+    let mut names = Names::new(db, source).replacing(name, item);
     let notation = source.parse.dialect.notation();
     let copies = signature.constructors_of(sort.id).map(|constructor| {
         let mut variables: Vec<Variable> = Vec::new();
@@ -60,61 +60,10 @@ pub(super) fn fix(db: &dyn Db, source: Source<'_>, offset: TextSize) -> Option<F
     });
     let copies: Vec<String> = copies.collect();
     let separator = format!("\n{}", indentation(source, range.start()));
-    let declarations = names.declared.iter().map(|Variable { name, sort, .. }| {
-        let result = &sort_name(scope(db, source.file), *sort);
-        NewDeclaration { kind: Declared::Variable, name, arguments: &[], result }
-            .edit(source, offset)
-    });
-    let mut edits = declarations.collect::<Option<Vec<_>>>().filter(|_| !copies.is_empty())?;
+    let mut edits = names.declarations(offset).filter(|_| !copies.is_empty())?;
     edits.push(TextEdit::replace(range, copies.join(&separator)));
     Some(super::fix(
         format!("Split {} into the constructors of {}", quoted(name), quoted(&sort.name)),
         edits,
     ))
-}
-
-struct Names<'a> {
-    db: &'a dyn Db,
-    source: Source<'a>,
-    item: ItemId,
-    /// The variable that is split, whose name is free again.
-    split: &'a Name,
-    /// The variables that have to be declared.
-    declared: Vec<Variable>,
-}
-
-impl Names<'_> {
-    /// A variable of this sort that neither the rule nor `taken` has, a new one if need be.
-    fn fresh(&mut self, sort: SortId, taken: &[Variable]) -> Name {
-        let Names { db, source, .. } = *self;
-        let module = source.module;
-        let is_free = |name: &&Name| {
-            let is_in_rule =
-                || exprs_of(module, self.item).any(|it| module.name(module[it].head) == *name);
-            taken.iter().all(|it| it.name != **name) && (*name == self.split || !is_in_rule())
-        };
-        let sort_name = sort_name(scope(db, source.file), sort);
-        let own = source.variables(db).filter(|it| {
-            matches!(&it.kind, DeclarationKind::Variable { typed_by, holes, .. }
-                if **typed_by == *sort_name && holes.is_empty() && it.owner.is_none())
-        });
-        let added = self.declared.iter().filter(|it| it.sort == sort).map(|it| &it.name);
-        let known =
-            own.map(|it| &it.name).chain(added).filter(is_free).min_by_key(|it| *it != self.split);
-        if let Some(name) = known {
-            return name.clone();
-        }
-        let initial = sort_name.chars().find(char::is_ascii_alphabetic).unwrap_or('x');
-        let is_upper = self.split.starts_with(char::is_uppercase);
-        let initial =
-            if is_upper { initial.to_ascii_uppercase() } else { initial.to_ascii_lowercase() };
-        let mut names = (1..).map(|number| Name::from(format!("{initial}{number}")));
-        let is_new = |name: &Name| {
-            visible(db, source.file).all(|it| it.name != *name)
-                && self.declared.iter().all(|it| it.name != *name)
-        };
-        let name = names.find(is_new).expect("there is no end of numbers");
-        self.declared.push(Variable::new(&name, sort));
-        name
-    }
 }

@@ -93,7 +93,7 @@ impl NewDeclaration<'_> {
     }
 }
 
-fn in_section(source: Source<'_>, heading: &str, line: &str) -> Option<TextEdit> {
+pub(crate) fn in_section(source: Source<'_>, heading: &str, line: &str) -> Option<TextEdit> {
     let mut sections = source.parse.tree().children().filter(|it| it.kind() == SyntaxKind::Section);
     let section = sections.find(|it| source.text()[it.text_range()].starts_with(heading))?;
     Some(match section.children().last() {
@@ -102,20 +102,20 @@ fn in_section(source: Source<'_>, heading: &str, line: &str) -> Option<TextEdit>
     })
 }
 
-pub(super) fn start_with_comments(source: Source<'_>, item: ItemId) -> TextSize {
+pub(crate) fn start_with_comments(source: Source<'_>, item: ItemId) -> TextSize {
     let comments = source.parse.comments_above(item);
     comments.first().map_or(source.module[item].range, |(_, range)| *range).start()
 }
 
 /// A line after the one that holds `offset`, indented like it.
-pub(super) fn line_after(source: Source<'_>, offset: TextSize, line: &str) -> TextEdit {
+pub(crate) fn line_after(source: Source<'_>, offset: TextSize, line: &str) -> TextEdit {
     let rest = &source.text()[offset.into()..];
     let end = offset + TextSize::of(rest.split(['\r', '\n']).next().unwrap_or(rest));
     TextEdit::insert(end, format!("\n{}{line}", indentation(source, offset)))
 }
 
 /// A line of its own just before `offset`.
-pub(super) fn line_before(source: Source<'_>, offset: TextSize, line: &str) -> TextEdit {
+pub(crate) fn line_before(source: Source<'_>, offset: TextSize, line: &str) -> TextEdit {
     let indentation = indentation(source, offset);
     let is_first = line_up_to(source, offset) == indentation;
     let start = if is_first { String::new() } else { format!("\n{indentation}") };

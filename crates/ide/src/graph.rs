@@ -1,0 +1,138 @@
+//! Acyclic graphs, drawn from left to right as SVG, or written as DOT.
+
+mod layout;
+mod svg;
+
+use std::fmt::Write;
+
+pub(crate) use svg::svg;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Graph {
+    /// It may be empty.
+    pub(crate) title: String,
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) edges: Vec<Edge>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    /// What marks and links know it by.
+    pub(crate) key: String,
+    pub(crate) lines: Vec<String>,
+    pub(crate) shape: Shape,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Round,
+    /// A final state, or a result.
+    Bold,
+    /// A failure, or what is left out.
+    Dashed,
+    /// Lines that keep their indentation.
+    Listing,
+}
+
+/// It leads to a later node.
+#[derive(Clone, Debug)]
+pub(crate) struct Edge {
+    pub(crate) from: usize,
+    pub(crate) to: usize,
+    pub(crate) label: String,
+    pub(crate) is_dashed: bool,
+}
+
+/// The key of the edges between two nodes.
+pub(crate) fn edge_key(from: &str, to: &str) -> String {
+    format!("{from}>{to}")
+}
+
+impl Graph {
+    pub(crate) fn titled(title: impl Into<String>) -> Graph {
+        Graph { title: title.into(), ..Graph::default() }
+    }
+
+    pub(crate) fn add_node(&mut self, key: String, lines: Vec<String>, shape: Shape) -> usize {
+        self.nodes.push(Node { key, lines, shape });
+        self.nodes.len() - 1
+    }
+
+    /// Keeps the first nodes, and leads the edges to any others into one that counts them.
+    pub(crate) fn cut_to(mut self, count: usize) -> Graph {
+        if self.nodes.len() > count {
+            let lines = vec![format!("{} more", self.nodes.len() - count)];
+            self.nodes.truncate(count);
+            self.add_node("more".to_owned(), lines, Shape::Dashed);
+            self.edges.retain(|edge| edge.from < count);
+            for edge in self.edges.iter_mut().filter(|edge| edge.to >= count) {
+                (edge.to, edge.label, edge.is_dashed) = (count, "…".to_owned(), true);
+            }
+            self.edges.dedup_by_key(|edge| (edge.from, edge.to, edge.to < count && edge.is_dashed));
+        }
+        self
+    }
+}
+
+pub(crate) fn dot(graphs: &[Graph]) -> String {
+    let mut text = "digraph {\n  rankdir=LR;\n  node [shape=box, fontname=monospace];\n".to_owned();
+    text += "  edge [fontname=monospace];\n";
+    for (number, graph) in graphs.iter().enumerate() {
+        _ = writeln!(
+            text,
+            "  subgraph cluster_{number} {{\n    label=\"{}\";",
+            quote(&graph.title)
+        );
+        for (index, node) in graph.nodes.iter().enumerate() {
+            let (style, line_end) = match node.shape {
+                Shape::Round => ("rounded", "\\n"),
+                Shape::Bold => ("bold", "\\n"),
+                Shape::Dashed => ("dashed", "\\n"),
+                Shape::Listing => ("solid", "\\l"),
+            };
+            let label: String = node.lines.iter().map(|line| quote(line) + line_end).collect();
+            _ = writeln!(text, "    n{number}_{index} [label=\"{label}\", style={style}];");
+        }
+        for Edge { from, to, label, is_dashed } in &graph.edges {
+            let (label, style) = (quote(label), if *is_dashed { ", style=dashed" } else { "" });
+            _ = writeln!(
+                text,
+                "    n{number}_{from} -> n{number}_{to} [label=\"{label}\"{style}];"
+            );
+        }
+        text += "  }\n";
+    }
+    text + "}\n"
+}
+
+/// Graphviz reads entities in plain labels too.
+fn quote(text: &str) -> String {
+    printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+}
+
+fn printable(text: &str) -> String {
+    text.replace(|it: char| it.is_control() || matches!(it, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn hostile() -> Graph {
+        let name = "</text><script>\"\\&\u{1b}";
+        let mut graph = Graph::titled(name);
+        for _ in 0..2 {
+            graph.add_node(name.to_owned(), vec![name.to_owned()], Shape::Round);
+        }
+        graph.edges.push(Edge { from: 0, to: 1, label: name.to_owned(), is_dashed: false });
+        graph
+    }
+
+    #[test]
+    fn names_stay_text() {
+        let svg = svg(&[hostile()]);
+        assert!(!svg.contains("<script") && !svg.contains('\u{1b}'));
+        assert!(svg.contains(">&lt;/text&gt;&lt;script&gt;&quot;\\&amp;\u{fffd}</text>"));
+        assert!(dot(&[hostile()]).contains("[label=\"</text><script>\\\"\\\\&amp;\u{fffd}\"]"));
+    }
+}

@@ -1,0 +1,18 @@
+//! How an operator's equations are matched: tables, drawings and hovers.
+
+mod description;
+mod hover;
+mod modulo;
+mod queries;
+mod table;
+mod view;
+mod words;
+
+pub use description::{ClosedPattern, Closure, Count, Matcher, Options};
+pub(crate) use hover::hover;
+pub use modulo::{Modulo, Net, TreeNode};
+pub(crate) use queries::{Findings, findings};
+pub use rewright_automata::matching::Traversal;
+pub use table::{Choice, Row};
+pub(crate) use view::views;
+pub(crate) use words::Words;

@@ -1,0 +1,250 @@
+//! What is shown of left sides with axioms: the pattern tree, its decision code and the AC nets.
+
+use rewright_analysis::{Code, NodeType, PatternTree, Source};
+use rewright_automata::matching::forward_order;
+use rewright_automata::net::{self, NetState};
+use rewright_terms::{OpId, Term, deep};
+
+use super::queries::Queries;
+use super::table::{Choice, Row, graph};
+use super::words::{Words, numbers, position};
+use crate::graph::{Edge, Graph, Shape};
+use crate::{Doc, Text};
+
+pub struct Modulo {
+    /// In preorder. It is empty past a budget, and so is the code.
+    pub tree: Vec<TreeNode>,
+    pub code: Vec<String>,
+    pub nets: Vec<Net>,
+}
+
+pub struct TreeNode {
+    pub parent: Option<usize>,
+    pub pattern: String,
+    /// `1`, `2`, `3a` or `3b` for a leaf, and `test` for a member of the test set of its parent.
+    pub kind: Option<&'static str>,
+    /// Those that unify with it, from 0. For a test, those that take it.
+    pub equations: Vec<u32>,
+    pub is_covered: bool,
+}
+
+/// The discrimination net for the arguments of one AC operator.
+pub struct Net {
+    pub operator: String,
+    pub subpatterns: Vec<String>,
+    pub rows: Vec<Row>,
+    /// For each occurrence of the operator, its equation and the subpatterns that it needs.
+    pub uses: Vec<(u32, Vec<u32>)>,
+}
+
+const MAX_NUMBERS: usize = 8;
+
+impl Modulo {
+    pub(super) fn of(queries: &Queries, words: Words, op: OpId) -> Option<Modulo> {
+        let symbols = queries.equations(op).iter().flat_map(|equation| equation.left.subterms());
+        if symbols.filter_map(Term::op).all(|op| words.signature.op(op).axioms.is_free()) {
+            return None;
+        }
+        let nets = net::Net::all_of(queries.program(), op);
+        let nets = nets.iter().map(|net| Net::of(queries, words, op, net)).collect();
+        let mut modulo = Modulo { tree: Vec::new(), code: Vec::new(), nets };
+        if let Ok(tree) = queries.within_budget(op, |budget| PatternTree::of(queries, op, budget)) {
+            modulo.add_node(words, &tree, 0, None);
+            modulo.add_code(words, &tree.code(), 0);
+        }
+        Some(modulo)
+    }
+
+    fn add_node(&mut self, words: Words, tree: &PatternTree, place: usize, parent: Option<usize>) {
+        let (node, own) = (&tree.nodes[place], Some(self.tree.len()));
+        let kind = match node.kind {
+            NodeType::Inner(_) => None,
+            NodeType::Instance(_) => Some("1"),
+            NodeType::Unmatched => Some("2"),
+            NodeType::Deep => Some("3a"),
+            NodeType::Wide(_) => Some("3b"),
+        };
+        let (pattern, equations) = (words.scheme(&node.term), node.live.clone());
+        self.tree.push(TreeNode { parent, pattern, kind, equations, is_covered: node.is_covered });
+        match &node.kind {
+            NodeType::Inner(children) => {
+                children.iter().for_each(|&child| deep(|| self.add_node(words, tree, child, own)));
+            }
+            NodeType::Wide(tests) => self.tree.extend(tests.iter().map(|test| TreeNode {
+                parent: own,
+                pattern: words.scheme(&test.term),
+                kind: Some("test"),
+                equations: test.takers.clone(),
+                is_covered: !test.takers.is_empty(),
+            })),
+            _ => {}
+        }
+    }
+
+    fn add_code(&mut self, words: Words, code: &[Code], depth: usize) {
+        for statement in code {
+            let line = match statement {
+                Code::HasPattern(scheme, _) => {
+                    format!("if has-pattern({}) then", words.scheme(scheme))
+                }
+                Code::Apply(equation) => format!("apply equation {}", equation + 1),
+                Code::Try(equation) => {
+                    format!("if equation {} matches then apply it", equation + 1)
+                }
+                Code::NoMatch => "no-match".to_owned(),
+            };
+            self.code.push("  ".repeat(depth) + &line);
+            if let Code::HasPattern(_, body) = statement {
+                deep(|| self.add_code(words, body, depth + 1));
+            }
+        }
+    }
+
+    pub(super) fn describe(&self, doc: Doc, most: usize) -> Doc {
+        let doc = self.describe_code(self.describe_tree(doc, most), most);
+        self.nets.iter().fold(doc, |doc, net| net.describe(doc, most))
+    }
+
+    pub(super) fn describe_tree(&self, doc: Doc, most: usize) -> Doc {
+        let doc = doc.heading("Pattern tree");
+        if self.tree.is_empty() {
+            return doc.paragraph("It is past the budget.");
+        }
+        let mut depths: Vec<usize> = Vec::new();
+        let rows = self.tree.iter().map(|node| {
+            depths.push(node.parent.map_or(0, |parent| depths[parent] + 1));
+            [
+                "  ".repeat(depths[depths.len() - 1]) + &node.pattern,
+                node.verdict().unwrap_or_default(),
+            ]
+        });
+        doc.cut_table(["node", "leaf"], rows, most)
+    }
+
+    pub(super) fn describe_code(&self, doc: Doc, most: usize) -> Doc {
+        if self.code.is_empty() {
+            return doc;
+        }
+        let more = (self.code.len() > most).then_some("…");
+        let lines: Vec<&str> =
+            self.code.iter().take(most).map(String::as_str).chain(more).collect();
+        doc.heading("Decision code").verbatim(lines.join("\n"))
+    }
+
+    pub(super) fn tree_graph(&self) -> Graph {
+        let mut graph = Graph::titled("Pattern tree");
+        for (to, node) in self.tree.iter().enumerate() {
+            let shape = match node.kind {
+                None => Shape::Round,
+                Some(_) if node.is_covered => Shape::Bold,
+                Some(_) => Shape::Dashed,
+            };
+            let lines = [node.pattern.clone()].into_iter().chain(node.verdict()).collect();
+            graph.add_node(node_key(to), lines, shape);
+            let is_dashed = node.kind == Some("test");
+            graph.edges.extend(node.parent.map(|from| Edge {
+                from,
+                to,
+                label: String::new(),
+                is_dashed,
+            }));
+        }
+        graph
+    }
+
+    pub(super) fn graphs(&self) -> Vec<Graph> {
+        let mut code = Graph::titled("Decision code");
+        code.add_node("code".to_owned(), self.code.clone(), Shape::Listing);
+        let analysis = [self.tree_graph(), code].into_iter().filter(|_| !self.tree.is_empty());
+        analysis.chain(self.nets.iter().map(Net::graph)).collect()
+    }
+}
+
+pub(super) fn node_key(place: usize) -> String {
+    format!("node-{place}")
+}
+
+impl TreeNode {
+    fn verdict(&self) -> Option<String> {
+        let plural = if self.equations.len() == 1 { "" } else { "s" };
+        let equations = format!("equation{plural} {}", numbers(&self.equations, MAX_NUMBERS));
+        Some(match (self.kind?, self.is_covered) {
+            ("test", true) => format!("test: {equations}"),
+            ("test", false) => "test: fails".to_owned(),
+            ("2", _) => "type 2: no equation".to_owned(),
+            (kind, true) => format!("type {kind}: {equations}"),
+            (kind, false) => format!("type {kind}: {equations} may not take all of it"),
+        })
+    }
+}
+
+impl Net {
+    fn of(queries: &Queries, words: Words, op: OpId, net: &net::Net) -> Net {
+        let subpattern = |it: &net::Subpattern| {
+            words.part(&queries.equations(op)[it.equation as usize], &it.term)
+        };
+        let order = forward_order(net.states.len(), |state| match &net.states[state] {
+            NetState::Read { edges, default, .. } => {
+                edges.iter().map(|it| it.1).chain(*default).collect()
+            }
+            NetState::Final { .. } => Vec::new(),
+        });
+        let mut places = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(place, &state)| places[state] = place);
+        let row = |&state: &usize| match &net.states[state] {
+            NetState::Final { subpatterns } => {
+                Row { live: subpatterns.clone(), choice: Choice::Accept { otherwise: None } }
+            }
+            NetState::Read { position: path, edges, default } => {
+                let edges = edges.iter().map(|(head, to)| (words.symbol(head), places[to.index()]));
+                let (position, default) =
+                    (position(path.iter().rev().copied()), default.map(|to| places[to.index()]));
+                Row {
+                    live: Vec::new(),
+                    choice: Choice::Read { position, edges: edges.collect(), default },
+                }
+            }
+        };
+        let needs = |it: &net::Use| {
+            let needs = it.needs.iter().flat_map(|&(need, count)| std::iter::repeat_n(need, count));
+            (it.equation, needs.collect())
+        };
+        Net {
+            operator: words.signature.op(net.op).name.to_string(),
+            subpatterns: net.subpatterns.iter().map(subpattern).collect(),
+            rows: order.iter().map(row).collect(),
+            uses: net.uses.iter().map(needs).collect(),
+        }
+    }
+
+    fn named(&self, subpatterns: &[u32]) -> Vec<String> {
+        subpatterns.iter().map(|&index| self.subpatterns[index as usize].clone()).collect()
+    }
+
+    fn matches(&self, row: &Row) -> Vec<String> {
+        let mut lines =
+            vec![if row.live.is_empty() { "no subpattern" } else { "may match" }.to_owned()];
+        lines.extend(self.named(&row.live).into_iter().take(MAX_NUMBERS));
+        lines.extend((row.live.len() > MAX_NUMBERS).then(|| "…".to_owned()));
+        lines
+    }
+
+    pub(super) fn describe(&self, doc: Doc, most: usize) -> Doc {
+        let doc = doc.heading(Text::from("AC net for the arguments of ").code(&self.operator));
+        let needs = self.uses.iter().map(|(equation, needs)| {
+            let needs = if needs.is_empty() {
+                "no symbol".to_owned()
+            } else {
+                self.named(needs).join(", ")
+            };
+            [(equation + 1).to_string(), needs]
+        });
+        let doc = doc.states(&self.rows, most, |row| self.matches(row).join(" "));
+        doc.cut_table(["equation", "needs"], needs, most)
+    }
+
+    pub(super) fn graph(&self) -> Graph {
+        let title = format!("AC net for the arguments of {}", self.operator);
+        graph(title, &self.rows, |row| self.matches(row))
+    }
+}

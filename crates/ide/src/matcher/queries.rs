@@ -1,0 +1,92 @@
+//! The automaton and the verdicts of one operator, each rerun only when what it read has changed.
+
+use std::sync::Arc;
+
+use rewright_analysis::{Incomplete, Shadowed, Source, coverage, expects_completeness, overlaps};
+use rewright_automata::matching::{Automaton, Pattern, Traversal};
+use rewright_db::{Db, File, definition, left_sides, program, signature};
+use rewright_terms::{Budget, Definition, OpId, Program, Signature, Undecided, Verdict};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Findings {
+    /// Nothing if the operator need not be complete.
+    pub(crate) coverage: Option<Verdict<(), Incomplete>>,
+    pub(crate) shadowed: Vec<Shadowed>,
+    /// Why more equations may be shadowed.
+    pub(crate) doubt: Option<Undecided>,
+    /// The automaton is past its budget.
+    pub(crate) backtracks: bool,
+}
+
+/// Each analysis of an operator has these steps, and more for each symbol of its left sides.
+const BASE_STEPS: u64 = 100_000;
+const STEPS_PER_SYMBOL: u64 = 200;
+
+#[salsa::tracked]
+pub(crate) fn findings(db: &dyn Db, file: File, op: OpId) -> Findings {
+    let source = &Queries { db, file };
+    let equations = source.equations(op);
+    let is_expected = expects_completeness(source.signature(), op, equations)
+        && equations.iter().all(|equation| equation.is_executable());
+    let coverage = is_expected.then(|| source.within_budget(op, |it| coverage(source, op, it)));
+    let (shadowed, doubt) = source.within_budget(op, |budget| overlaps(source, op, budget));
+    let backtracks = equations.len() > 1 && automaton(db, file, op).backtracks;
+    Findings { coverage, shadowed, doubt, backtracks }
+}
+
+#[salsa::tracked]
+pub(super) fn automaton(db: &dyn Db, file: File, op: OpId) -> Arc<Automaton> {
+    let patterns = patterns(db, file, op);
+    Arc::new(Automaton::build(signature(db, file), op, &patterns, Traversal::Adaptive))
+}
+
+pub(super) fn patterns(db: &dyn Db, file: File, op: OpId) -> Vec<Pattern> {
+    let sides = left_sides(db, file, op).iter();
+    sides.map(|side| Pattern::new(&side.term, &side.variables, side.is_conditional)).collect()
+}
+
+#[salsa::tracked(returns(copy))]
+fn is_covered(db: &dyn Db, file: File, op: OpId) -> bool {
+    let source = &Queries { db, file };
+    source.within_budget(op, |budget| rewright_analysis::is_covered(source, op, budget))
+}
+
+/// The program of a file, as queries.
+pub(super) struct Queries<'a> {
+    pub(super) db: &'a dyn Db,
+    pub(super) file: File,
+}
+
+impl Queries<'_> {
+    pub(super) fn within_budget<T>(&self, op: OpId, work: impl FnOnce(&mut Budget) -> T) -> T {
+        let symbols: usize = self.equations(op).iter().map(|equation| equation.left.size()).sum();
+        let unwind_if_stale = || {
+            self.db.unwind_if_revision_cancelled();
+            false
+        };
+        let steps = BASE_STEPS + STEPS_PER_SYMBOL * symbols as u64;
+        work(&mut Budget::new(steps).cancelled_by(&unwind_if_stale))
+    }
+}
+
+impl Source for Queries<'_> {
+    fn signature(&self) -> &Arc<Signature> {
+        signature(self.db, self.file)
+    }
+
+    fn definition(&self, op: OpId) -> Option<&Arc<Definition>> {
+        Some(definition(self.db, self.file, op)).filter(|it| !it.equations.is_empty())
+    }
+
+    fn program(&self) -> &Program {
+        program(self.db, self.file)
+    }
+
+    fn automaton(&self, op: OpId) -> Arc<Automaton> {
+        automaton(self.db, self.file, op).clone()
+    }
+
+    fn is_covered(&self, op: OpId) -> bool {
+        is_covered(self.db, self.file, op)
+    }
+}

@@ -1,0 +1,131 @@
+//! `rewright automaton`
+
+mod json;
+
+use std::io::{self, Write};
+
+use rewright_ide::matcher::{Matcher, Options, Traversal};
+use rewright_ide::{Db, File, db};
+use rewright_syntax::{nearest, one_of, quoted};
+use rewright_terms::{OpId, Operator, Signature};
+
+use crate::input::Input;
+use crate::outcome::{Failure, Outcome, Status};
+use crate::report::plain;
+
+/// Show how the equations of an operator are matched
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  rewright automaton nat.rw plus                            The table that the engines run
+  rewright automaton nat.rw plus --format svg > plus.svg    The same as a drawing
+  rewright automaton nat.rw plus --traversal left-to-right  With the closure of the patterns
+  rewright automaton nat.rw 'plus(Nat, Nat)'                One of several operators of a name")]
+pub struct Automaton {
+    #[command(flatten)]
+    input: Input,
+    /// The name of an operator, with its argument sorts and `: SORT` if it is overloaded
+    #[arg(allow_hyphen_values = true)]
+    symbol: String,
+    /// The order in which positions are read
+    #[arg(long, default_value = "adaptive")]
+    traversal: Order,
+    /// Do not share states
+    #[arg(long)]
+    tree: bool,
+    #[arg(long, default_value = "text")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Order {
+    LeftToRight,
+    Adaptive,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Dot,
+    Svg,
+}
+
+impl Automaton {
+    pub fn run(self) -> Outcome {
+        let (files, file) = self.input.load()?;
+        let traversal = match self.traversal {
+            Order::LeftToRight => Traversal::LeftToRight,
+            Order::Adaptive => Traversal::Adaptive,
+        };
+        let op = find(&files.db, file, &self.symbol)?;
+        let matcher = Matcher::of(&files.db, file, op, Options { traversal, is_tree: self.tree });
+        let text = match self.format {
+            Format::Text => {
+                let text = matcher.doc(usize::MAX).to_string();
+                text.lines().map(|line| plain(line) + "\n").collect()
+            }
+            Format::Json => format!("{}\n", json::of(&matcher)),
+            Format::Dot | Format::Svg if matcher.rows.is_none() => {
+                let message =
+                    format!("the tree has {} states, too many to draw", matcher.state_count());
+                return Err(Failure::Said(message, Status::Limit));
+            }
+            Format::Dot => matcher.dot(),
+            Format::Svg => matcher.svg(),
+        };
+        io::stdout().lock().write_all(text.as_bytes())?;
+        Ok(Status::Fine)
+    }
+}
+
+/// Of several operators that fit, one with equations is meant.
+fn find(db: &dyn Db, file: File, symbol: &str) -> Result<OpId, Failure> {
+    let program = db::program(db, file);
+    let signature = &*program.signature;
+    let squeezed = |text: &str| text.replace([' ', '`'], "");
+    let is_named = |operator: &&Operator| *operator.name == *symbol;
+    let is_described = |operator: &&Operator| {
+        let (call, result) = profile(signature, operator);
+        [&*operator.name, &call, &format!("{call}:{result}")]
+            .map(squeezed)
+            .contains(&squeezed(symbol))
+    };
+    let all = || signature.operators().map(|it| &**it).filter(|operator| operator.scope.is_none());
+    let mut found: Vec<&Operator> = all().filter(is_named).collect();
+    if found.is_empty() {
+        found = all().filter(is_described).collect();
+    }
+    let is_defined = |operator: &&Operator| !program.equations_of(operator.id).is_empty();
+    if found.iter().any(is_defined) {
+        found.retain(is_defined);
+    }
+    match found[..] {
+        [operator] => Ok(operator.id),
+        [] => {
+            let near = nearest(symbol, all().map(|operator| &*operator.name));
+            let advice = near.map(|near| format!("; did you mean {}?", quoted(near)));
+            Err(Failure::bad_call(format!(
+                "unknown operator {}{}",
+                quoted(symbol),
+                advice.unwrap_or_default()
+            )))
+        }
+        _ => {
+            let profiles = found.iter().map(|operator| profile(signature, operator));
+            let profiles: Vec<String> =
+                profiles.map(|(call, result)| format!("{call}: {result}")).collect();
+            let choice = one_of(profiles.iter().map(String::as_str));
+            Err(Failure::bad_call(format!("{} is overloaded; ask for {choice}", quoted(symbol))))
+        }
+    }
+}
+
+/// `plus(Nat, Nat)` and `Nat`
+fn profile<'a>(signature: &'a Signature, operator: &Operator) -> (String, &'a str) {
+    let sorts: Vec<&str> =
+        operator.arguments.iter().map(|&sort| &*signature.sort(sort).name).collect();
+    let arguments =
+        if sorts.is_empty() { String::new() } else { format!("({})", sorts.join(", ")) };
+    (format!("{}{arguments}", operator.name), &signature.sort(operator.result).name)
+}
