@@ -5,6 +5,7 @@ mod comparison;
 mod maude;
 mod rec;
 mod repeat;
+mod trees;
 mod workspace;
 
 use std::path::PathBuf;
@@ -51,6 +52,10 @@ enum Suite {
     Queens,
     /// A deterministic `repeat`, with and without the determinism analysis
     Repeat,
+    /// Building tables for the tree grammars, and labelling by them or by dynamic programming
+    Labeller,
+    /// `match` on a term and on one ten times its size
+    MatchScaling,
     /// A cold check of 200 generated files, and 10,000 edits to them
     Workspace,
 }
@@ -63,6 +68,8 @@ impl Suite {
             Suite::Ac => ac::equational(bench, product),
             Suite::StoreScaling => ac::store_scaling(bench, product),
             Suite::Queens => ac::queens(bench, product),
+            Suite::Labeller => trees::labeller(bench, product),
+            Suite::MatchScaling => trees::match_scaling(bench, product),
             Suite::Repeat => repeat::run(bench, product),
             Suite::Workspace => workspace::run(bench, product),
         }

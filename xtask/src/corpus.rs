@@ -1,5 +1,6 @@
 //! `cargo xtask corpus`: the product's answers beside known ones. Each part is one module.
 
+mod burg;
 mod rec;
 mod witnesses;
 
@@ -35,12 +36,18 @@ enum Part {
     RecEval,
     /// Every witness of a lint on a REC file shows what the lint says
     Witnesses,
+    /// Every tree grammar checks, has its known costs, and no more states than in burg
+    BurgSelect,
+    /// The selectors generated for each grammar compile without warnings, and have those costs
+    BurgSelectors,
 }
 
 impl Part {
     fn run(self, session: &mut Session) -> Result<()> {
         match self {
             Part::RecCheck => rec::check(session),
+            Part::BurgSelect => burg::select(session),
+            Part::BurgSelectors => burg::selectors(session),
             Part::RecEval => rec::evaluate(session),
             Part::Witnesses => witnesses::replay(session),
         }

@@ -9,6 +9,7 @@ mod filter;
 mod measure;
 mod product;
 mod rec;
+mod selector;
 mod table;
 
 use clap::Parser;

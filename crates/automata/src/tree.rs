@@ -8,7 +8,9 @@ mod alphabet;
 mod build;
 mod languages;
 mod minimise;
+mod nodes;
 mod patterns;
+mod search;
 mod smallest;
 #[cfg(test)]
 mod tests;
@@ -20,9 +22,11 @@ pub use build::{Builder, Construction};
 pub use languages::{
     Membership, Terms, counterexample_to_inclusion, empty_languages, label_members,
 };
+pub use nodes::Nodes;
 pub use patterns::match_sets;
 use rewright_terms::{Budget, Head, SortId, Term, Undecided};
 use rustc_hash::FxHashMap;
+pub use search::{Labelled, PatternSet};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TreeAutomaton<Label> {

@@ -20,11 +20,12 @@ mod weight;
 
 pub use check::{ASSUMED_DYNAMIC_COST, Block, Cause, Findings, Unused, Why, check};
 pub use class::{Class, Endless, ExtendedPatterns, Growth, HOLE};
-pub use derivation::{Derivation, Nodes, Step};
+pub use derivation::{Derivation, Step};
 pub use drift::Drift;
 pub use generate::{GenerateError, Target, generate};
 pub use grammar::{Grammar, PatternId, Shown, has_dynamic_costs};
 pub use projection::{Faults, Projected, Projector};
+pub use rewright_automata::tree::Nodes;
 pub use select::{Emitted, Selector, StateNode, Template, TemplateError, reach, replay};
 pub use states::NoTables;
 pub use tables::{Sizes, Tables, is_attribute};

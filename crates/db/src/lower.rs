@@ -73,11 +73,20 @@ pub fn lower_term(
     sort: Option<SortId>,
 ) -> Result<Term, Vec<Problem>> {
     with_query(db, file, text, |lowerer, eval| {
-        if let Some(strategy) = eval.strategy {
-            let range = lowerer.module[strategy].range;
-            lowerer.report(Problem::syntax(range, "expected a term without a strategy"));
-        }
+        lowerer.refuse_strategy(eval);
         lowerer.term(eval.term, sort.map_or(Want::Any, Want::Sort), Place::Ground)
+    })
+}
+
+/// Reads a text as a pattern over the variables of `file`.
+pub fn lower_pattern(
+    db: &dyn Db,
+    file: File,
+    text: &str,
+) -> Result<(Term, Vec<Variable>), Vec<Problem>> {
+    with_query(db, file, text, |lowerer, eval| {
+        lowerer.refuse_strategy(eval);
+        (lowerer.term(eval.term, Want::Any, Place::Pattern), lowerer.start_rule())
     })
 }
 
@@ -201,6 +210,15 @@ impl<'a> Lowerer<'a> {
     fn attempt<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> Option<T> {
         let faults = self.faults;
         Some(lower(self)).filter(|_| self.faults == faults)
+    }
+
+    fn refuse_strategy(&mut self, eval: crate::ast::Eval) {
+        if let Some(strategy) = eval.strategy {
+            self.report(Problem::syntax(
+                self.module[strategy].range,
+                "expected a term without a strategy",
+            ));
+        }
     }
 
     fn report(&mut self, problem: Problem) {

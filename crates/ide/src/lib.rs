@@ -16,6 +16,7 @@ mod graph;
 mod lint;
 mod lints;
 pub mod machines;
+pub mod match_sets;
 pub mod matcher;
 mod plain;
 pub mod projections;

@@ -12,6 +12,7 @@ pub(crate) const HOVERS: &[AtPosition<Option<Doc>>] = &[
     // One a line.
     crate::machines::editor::hover,
     crate::matcher::hover,
+    crate::match_sets::hover,
 ];
 
 /// These run unasked, as hints and views do, so their work must be bounded.
@@ -26,6 +27,7 @@ pub(crate) const HINTS: &[InFile<InlayHint>] = &[
     // One a line.
     crate::evaluation::hints::hints,
     crate::lints::assertions::hints,
+    crate::lints::languages::hints,
 ];
 
 /// The tabs of the panel. The first is shown until the user picks another.

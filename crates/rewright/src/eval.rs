@@ -1,6 +1,7 @@
 //! `rewright eval`
 
 mod options;
+mod projections;
 mod runner;
 mod statistics;
 
@@ -13,13 +14,14 @@ use rewright_ide::evaluation::queries;
 use rewright_terms::Limits;
 
 pub use self::options::Options;
+use self::projections::Projections;
 pub use self::runner::Runner;
 use self::statistics::Statistics;
 use crate::files::STDIN;
 use crate::input::{Input, Snippet};
 use crate::outcome::{Failure, Outcome, Status, note};
 
-/// Print the results of a term, or of each `eval` item
+/// Print the results of a term, or of each `eval` and `project` item
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Eval {
@@ -59,7 +61,8 @@ impl Eval {
             Some(query) => vec![(None, query)],
             None => queries(&files.db, file).map(|(range, query)| (Some(range), query)).collect(),
         };
-        if queries.is_empty() {
+        let mut projections = Projections::new(&files, file, given.is_none());
+        if queries.is_empty() && projections.is_empty() {
             note(&format!("{} has no term to evaluate: give one after the file", files.path(file)));
         }
 
@@ -67,6 +70,7 @@ impl Eval {
         let mut statistics = self.stats.then(Statistics::default);
         let mut status = Status::Fine;
         for (item, query) in queries {
+            projections.print_before(item, &limits)?;
             let (query, start) = (self.options.ordered(query), Instant::now());
             let mut left = self.max_results.unwrap_or(u64::MAX);
             let report = runner.run(&query, item, &limits, &mut || {
@@ -86,6 +90,9 @@ impl Eval {
             if status != Status::Fine {
                 break;
             }
+        }
+        if status == Status::Fine {
+            projections.print_before(None, &limits)?;
         }
         statistics.iter().flat_map(|it| it.lines(&self.options)).for_each(|line| note(&line));
         // The system frees a large heap and a large program faster than their destructors do.

@@ -9,6 +9,7 @@ mod files;
 mod fmt;
 mod input;
 mod lsp;
+mod matches;
 mod outcome;
 mod progress;
 mod repl;
@@ -29,6 +30,7 @@ enum Command {
     Fmt(fmt::Fmt),
     Eval(eval::Eval),
     Repl(repl::Repl),
+    Match(matches::Match),
     Select(select::Select),
     Tables(tables::Tables),
     Explain(explain::Explain),
@@ -52,6 +54,7 @@ fn main() -> ExitCode {
         Command::Fmt(command) => command.run(),
         Command::Eval(command) => command.run(),
         Command::Repl(command) => command.run(),
+        Command::Match(command) => command.run(),
         Command::Select(command) => command.run(),
         Command::Tables(command) => command.run(),
         Command::Explain(command) => command.run(),

@@ -87,6 +87,9 @@ impl Narrator {
 }
 
 fn prepare_evaluation(db: &dyn Db, at: FileRange) -> Result<Task, String> {
+    if let Some(report) = crate::lints::languages::report(db, at) {
+        return Ok(Box::new(|_| report));
+    }
     let (request, origins) = (Request::at(db, at)?, Origins::all(db, at.file));
     Ok(Box::new(move |cancel| evaluate(&request, &origins, &limits(cancel))))
 }

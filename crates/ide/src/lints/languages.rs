@@ -1,15 +1,17 @@
 //! Languages without members, and `assert`s that one language includes another.
 
 use rewright_automata::tree::{Terms, counterexample_to_inclusion};
-use rewright_db::{Db, File, Level, Meaning, Symbol, dialect, is_sound, source};
+use rewright_db::ast::{Item, ItemId};
+use rewright_db::{Db, File, FileRange, Level, Meaning, Symbol, dialect, is_sound, source};
+use rewright_syntax::quoted;
 use rewright_terms::notation::Printer;
-use rewright_terms::{LanguageId, OpId, Operator, SortId, Term, Undecided};
+use rewright_terms::{LanguageId, OpId, Operator, Term, Undecided};
 
 use super::UNDECIDED;
 use super::assertions::FAILED_ASSERT;
 use crate::lint::Pass;
 use crate::machines::{languages, with_budget};
-use crate::{Diagnostic, Lint, Stage};
+use crate::{Diagnostic, Doc, InlayHint, Lint, Report, Stage};
 
 pub(crate) const PASS: Pass =
     Pass { lints: &[&EMPTY_LANGUAGE, &FAILED_ASSERT], stage: Stage::Slow, run };
@@ -42,20 +44,55 @@ fn counterexample(
     })
 }
 
-/// A term of `subset` that is not in `superset`, written out.
-pub(crate) fn refute_inclusion(
-    db: &dyn Db,
-    file: File,
-    subset: &Symbol,
-    superset: &Symbol,
-    sort: SortId,
-) -> Result<Option<String>, Undecided> {
+/// What is wrong with an item, if it claims an inclusion.
+fn judge(db: &dyn Db, file: File, item: ItemId) -> Option<Result<(), Diagnostic>> {
+    let source = source(db, file);
+    let &Meaning::Inclusion { ref subset, ref superset, sort } = source.meaning(item) else {
+        return None;
+    };
+    let at = source.locate(source.module[item].range);
     let language =
         |symbol: &Symbol| if let Symbol::Language(id) = symbol { Some(*id) } else { None };
     let [smaller, larger] =
         [subset, superset].map(|symbol| Terms { sort, language: language(symbol) });
-    let found = counterexample(db, file, smaller, larger).clone()?;
-    Ok(found.map(|term| print_member(db, file, smaller.language, &term)))
+    is_sound(db, file).then(|| match counterexample(db, file, smaller, larger) {
+        Ok(None) => Ok(()),
+        Ok(Some(term)) => {
+            let term = print_member(db, file, smaller.language, term);
+            let message =
+                format!("{} is in the first language, but not in the second", quoted(&term));
+            Err(Diagnostic::new(&FAILED_ASSERT, at, message).with_witness(term))
+        }
+        Err(Undecided::Outside(feature)) => {
+            Err(Diagnostic::new(&UNDECIDED, at, format!("inclusion is not decided for {feature}")))
+        }
+        Err(_) => Err(Diagnostic::new(
+            &UNDECIDED,
+            at,
+            "cannot tell within the budget whether this inclusion holds",
+        )),
+    })
+}
+
+pub(crate) fn hints(db: &dyn Db, file: File) -> Vec<InlayHint> {
+    let hint = |(id, item): (ItemId, &Item)| {
+        let fault = judge(db, file, id)?.err();
+        let label =
+            fault.as_ref().map_or("✓", |it| if *it.lint == UNDECIDED { "undecided" } else { "✗" });
+        let tooltip = fault.map(|it| Doc::default().paragraph(it.message));
+        Some(InlayHint { offset: item.range.end(), label: label.to_owned(), tooltip })
+    };
+    source(db, file).module.items().filter_map(hint).collect()
+}
+
+/// What running the inclusion at a place gives, as for any other `assert`.
+pub(crate) fn report(db: &dyn Db, at: FileRange) -> Option<Report> {
+    let fault = judge(db, at.file, source(db, at.file).item_at(at.range.start())?)?.err();
+    Some(Report {
+        failed: fault.is_some(),
+        summary: fault.map_or("true".to_owned(), |it| it.message),
+        ..Report::default()
+    })
 }
 
 fn print_member(db: &dyn Db, file: File, language: Option<LanguageId>, term: &Term) -> String {
@@ -82,42 +119,16 @@ fn empty_languages(db: &dyn Db, file: File) -> Vec<LanguageId> {
 fn run(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
     let source = source(db, file);
     for (item, meaning) in source.meanings().filter(|_| is_sound(db, file)) {
-        let item = &source.module[item];
-        match meaning {
-            Meaning::Declaration(Symbol::Language(id))
-                if empty_languages(db, file).contains(id) =>
-            {
-                let Some(name) = item.kind.name() else { continue };
-                let message = format!(
-                    "{} has no member: none of its productions ends",
-                    rewright_syntax::quoted(source.module.name(name))
-                );
-                found.push(Diagnostic::new(&EMPTY_LANGUAGE, source.locate(name.range), message));
-            }
-            Meaning::Inclusion { subset, superset, sort } => {
-                let at = source.locate(item.range);
-                found.extend(match refute_inclusion(db, file, subset, superset, *sort) {
-                    Ok(None) => None,
-                    Ok(Some(term)) => {
-                        let message = format!(
-                            "{} is in the first language, but not in the second",
-                            rewright_syntax::quoted(&term)
-                        );
-                        Some(Diagnostic::new(&FAILED_ASSERT, at, message).with_witness(term))
-                    }
-                    Err(Undecided::Outside(feature)) => Some(Diagnostic::new(
-                        &UNDECIDED,
-                        at,
-                        format!("inclusion is not decided for {feature}"),
-                    )),
-                    Err(_) => Some(Diagnostic::new(
-                        &UNDECIDED,
-                        at,
-                        "cannot tell within the budget whether this inclusion holds",
-                    )),
-                });
-            }
-            _ => {}
+        found.extend(judge(db, file, item).and_then(Result::err));
+        if let (Meaning::Declaration(Symbol::Language(id)), Some(name)) =
+            (meaning, source.module[item].kind.name())
+            && empty_languages(db, file).contains(id)
+        {
+            let message = format!(
+                "{} has no member: none of its productions ends",
+                quoted(source.module.name(name))
+            );
+            found.push(Diagnostic::new(&EMPTY_LANGUAGE, source.locate(name.range), message));
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Trees that a machine cannot cover, and rules that no cheapest cover has.
 
-use rewright_burs::{Block, Cause, Unused, Why};
+use rewright_burs::{Block, Cause, Shown, Unused, Why, is_attribute};
 use rewright_db::{Db, File, Level, Symbol, declaration_sites};
-use rewright_terms::Input;
+use rewright_terms::{Input, Term};
 
 use super::UNDECIDED;
 use crate::lint::Pass;
@@ -83,8 +83,7 @@ fn blocking(machine: Described, block: &Block) -> Diagnostic {
     let (tree, node) = (machine.term(&block.tree), machine.term(culprit));
     let name =
         culprit.op().map_or(node.clone(), |op| machine.program.signature.op(op).name.to_string());
-    let patterns =
-        |shown: &[rewright_burs::Shown]| listed(shown.iter().map(|it| machine.pattern(it)), "or");
+    let patterns = |shown: &[Shown]| listed(shown.iter().map(|it| machine.pattern(it)), "or");
     let mut diagnostic = match &block.cause {
         Cause::InNoCover(rules) => {
             let message =
@@ -113,15 +112,15 @@ fn blocking(machine: Described, block: &Block) -> Diagnostic {
             } else {
                 format!("`{node}`")
             };
-            let offers = culprit.args().iter().zip(children).filter(|(_, shown)| !shown.is_empty());
-            let offers = offers.filter(|(arg, _)| {
-                !rewright_burs::is_attribute(machine.program.signature.sort_of(arg, &[]))
-            });
-            let mut offers: Vec<String> = offers
-                .map(|(arg, shown)| {
-                    format!("`{}` can become {}", machine.term(arg), patterns(shown))
-                })
-                .collect();
+            let offer = |(arg, shown): (&Term, &Vec<Shown>)| {
+                let others: Vec<Shown> =
+                    shown.iter().filter(|it| it.term != *arg).cloned().collect();
+                let is_child = !is_attribute(machine.program.signature.sort_of(arg, &[]));
+                (is_child && !others.is_empty())
+                    .then(|| format!("`{}` can become {}", machine.term(arg), patterns(&others)))
+            };
+            let mut offers: Vec<String> =
+                culprit.args().iter().zip(children).filter_map(offer).collect();
             offers.dedup();
             let diagnostic = Diagnostic::new(
                 &BLOCKING,

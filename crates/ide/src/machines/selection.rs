@@ -20,9 +20,6 @@ pub enum Unselected {
     OutOfBudget,
 }
 
-/// A position is shown with this many indices at most.
-const MAX_INDICES: usize = 24;
-
 impl Description {
     /// The derivation has been replayed.
     pub fn select<'a>(
@@ -68,7 +65,11 @@ impl Selection<'_> {
         let steps = self.derivation.steps.iter();
         let rows: Vec<_> = steps
             .map(|(node, step)| {
-                (self.position(*node, step), self.description.rule(step.rule), self.step_cost(step))
+                (
+                    self.nodes.show_position(*node, &step.position),
+                    self.description.rule(step.rule),
+                    self.step_cost(step),
+                )
             })
             .collect();
         let width = |text: &String| text.chars().count();
@@ -83,16 +84,5 @@ impl Selection<'_> {
     pub(super) fn step_cost(&self, step: &Step) -> String {
         let cost = &self.description.machine.rules[step.rule as usize].cost;
         self.description.cost(Weight::of(cost, Some(self.dynamic)).unwrap_or_default())
-    }
-
-    fn position(&self, node: usize, step: &Step) -> String {
-        let upwards = step.position.iter().rev().copied().chain(self.nodes.way_up(node));
-        let mut indices: Vec<String> =
-            upwards.take(MAX_INDICES + 1).map(|index| (index + 1).to_string()).collect();
-        if let Some(highest) = indices.get_mut(MAX_INDICES) {
-            *highest = "…".to_owned();
-        }
-        indices.reverse();
-        if indices.is_empty() { "root".to_owned() } else { indices.join(".") }
     }
 }

@@ -8,4 +8,5 @@ mod expectations;
 mod files;
 mod fixtures;
 mod fmt;
+mod machines;
 mod sandbox;

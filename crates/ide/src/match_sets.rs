@@ -1,0 +1,134 @@
+//! Which patterns match a ground term, for `rewright match` and for the hover on a subterm.
+
+use rewright_automata::tree::PatternSet;
+use rewright_db::ast::ItemKind;
+use rewright_db::{
+    Db, FilePosition, FileRange, Meaning, dialect, equation_site, program, rule_site, source,
+};
+use rewright_terms::matching::Match;
+use rewright_terms::notation::Printer;
+use rewright_terms::{Program, Rule, Term, VarId, Variable, canonical};
+
+use crate::machines::with_budget;
+use crate::{Doc, Text};
+
+const STEPS: u64 = 200_000;
+const MAX_ROWS: usize = 20;
+const MAX_SHOWN_BYTES: usize = 80;
+
+/// The equations of a program, and then the rules for its strategies.
+pub fn rules_of(program: &Program) -> impl Iterator<Item = &Rule> {
+    let equations = program.equations().map(|(_, equation)| equation);
+    equations.chain(program.rules.values().flatten()).map(|rule| &**rule)
+}
+
+/// A rule that stands for a pattern alone.
+pub fn as_rule(pattern: Term, variables: Vec<Variable>) -> Rule {
+    Rule { label: None, left: pattern, right: Term::bool(true), conditions: Vec::new(), variables }
+}
+
+/// `x = a, y = b`, without the wildcards. In a context, `_` is a hole.
+pub fn bindings(printer: Printer, rule: &Rule, found: &Match, max_bytes: usize) -> String {
+    let named = found.bindings.iter().map(|(var, term)| (&rule.variables[var.index()].name, term));
+    let named = named.filter(|(name, _)| &***name != "_");
+    let texts = named.map(|(name, term)| {
+        format!("{} = {}", printer.notation.quote(name), printer.print_within(term, max_bytes))
+    });
+    texts.collect::<Vec<_>>().join(", ")
+}
+
+pub(crate) fn hover(db: &dyn Db, FilePosition { file, offset }: FilePosition) -> Option<Doc> {
+    let source = source(db, file);
+    let item = source.item_at(offset)?;
+    let (term, written) = match (source.meaning(item), &source.module[item].kind) {
+        (Meaning::Eval(query), ItemKind::Eval(eval)) => (&query.term, eval.term),
+        (Meaning::Assert(term), ItemKind::Assert(written)) => (term, *written),
+        (Meaning::Project { term, .. }, ItemKind::Project { term: written, .. }) => {
+            (term, *written)
+        }
+        _ => return None,
+    };
+    let program = program(db, file);
+    let subterm =
+        canonical::form(&program.signature, term.at(&source.position_at(written, offset)?)?);
+    let languages: Vec<_> =
+        program.languages.values().filter(|language| language.holes.is_empty()).collect();
+    let typed = |language: &&std::sync::Arc<rewright_terms::Language>| {
+        as_rule(
+            Term::var(VarId(0)),
+            vec![Variable { language: Some(language.id), ..Variable::new("_", language.sort) }],
+        )
+    };
+    let members: Vec<Rule> = languages.iter().map(typed).collect();
+    let rules: Vec<&Rule> = rules_of(program).collect();
+    let set = PatternSet::new(program, rules.iter().copied().chain(&members));
+    let labelled = set.label(&subterm);
+    let mut found =
+        with_budget(db, STEPS, |budget| set.matches_at(&labelled, labelled.nodes.root(), budget))
+            .ok()?;
+    found.dedup_by_key(|(place, _)| *place);
+    let (matches, memberships) =
+        found.split_at(found.partition_point(|(place, _)| *place < rules.len()));
+
+    let printer = Printer::new(&program.signature, dialect(db, file).notation());
+    let row = |(place, found): &(usize, Match)| {
+        let rule = rules[*place];
+        let left =
+            printer.with_variables(&rule.variables).print_within(&rule.left, MAX_SHOWN_BYTES);
+        let left = match site_of(db, file, program, *place) {
+            Some(at) => Text::default().link(left, at),
+            None => Text::default().code(left),
+        };
+        let bindings = bindings(printer, rule, found, MAX_SHOWN_BYTES);
+        let bindings =
+            if bindings.is_empty() { Text::default() } else { Text::default().code(bindings) };
+        vec![if rule.conditions.is_empty() { left } else { left.plain(" (conditional)") }, bindings]
+    };
+    let mut doc = Doc::default().heading("Match set");
+    if !matches.is_empty() {
+        doc = doc.table(&["left side", "with"], matches.iter().take(MAX_ROWS).map(row));
+    }
+    if matches.len() > MAX_ROWS {
+        doc = doc.paragraph(format!("and {} more", matches.len() - MAX_ROWS));
+    }
+    let names =
+        memberships.iter().map(|(place, _)| &languages[place - rules.len()].name).enumerate();
+    let listed = names.fold(Text::default(), |text, (index, name)| {
+        text.plain(if index == 0 { "A member of " } else { ", " }).code(&**name)
+    });
+    (!found.is_empty()).then(|| if memberships.is_empty() { doc } else { doc.paragraph(listed) })
+}
+
+/// The left side of the rule at a place of [`rules_of`].
+fn site_of(
+    db: &dyn Db,
+    file: rewright_db::File,
+    program: &Program,
+    place: usize,
+) -> Option<FileRange> {
+    if let Some((equation, _)) = program.equations().nth(place) {
+        return Some(equation_site(db, file, equation).focus());
+    }
+    let mut rules = program
+        .rules
+        .iter()
+        .flat_map(|(name, rules)| (0..rules.len() as u32).map(move |index| (name, index)));
+    let (name, index) = rules.nth(place - program.equations().count())?;
+    Some(rule_site(db, file, name, index)?.focus())
+}
+
+#[test]
+fn a_subterm_shows_its_match_set_and_its_languages() {
+    let text = "sort N = 0 | s(N) | p(N, N) language Pair: N = p(N, N) var x, y: N
+eq p(x, x) = x eq p(0, y) = y rule swap: p(x, s(y)) -> p(y, x) if x != y
+eval s(p(s(0), s(0)))";
+    let (db, file) = crate::Database::with_file("/a.rw", text);
+    let at = |piece: &str| {
+        hover(&db, FilePosition { file, offset: (text.rfind(piece).unwrap() as u32).into() })
+    };
+    assert_eq!(at("s(p("), None);
+    let shown = format!("{:?}", at("p(s(").unwrap());
+    for part in ["p(x, x)", "x = s(0)\"", "p(x, s(y))", "conditional", "x = s(0), y = 0", "Pair"] {
+        assert!(shown.contains(part) && !shown.contains("p(0, y)"), "{part} in {shown}");
+    }
+}

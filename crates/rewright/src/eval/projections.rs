@@ -1,0 +1,61 @@
+//! The results of `project` items, which are printed among those of the `eval` items.
+
+use std::io::{self, Write};
+
+use rewright_ide::db::line_index;
+use rewright_ide::projections::{NoResult, Request, STEPS, requests};
+use rewright_ide::{File, TextRange};
+use rewright_terms::{Budget, Limits};
+
+use crate::files::Files;
+use crate::outcome::{Failure, Status};
+
+pub struct Projections<'a> {
+    files: &'a Files,
+    file: File,
+    /// The last first.
+    pending: Vec<Request>,
+}
+
+impl<'a> Projections<'a> {
+    pub fn new(files: &'a Files, file: File, are_wanted: bool) -> Projections<'a> {
+        let mut pending: Vec<Request> = requests(&files.db, file).filter(|_| are_wanted).collect();
+        pending.reverse();
+        Projections { files, file, pending }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.pending.is_empty()
+    }
+
+    /// Prints those before an item, or else all that are left.
+    pub fn print_before(
+        &mut self,
+        item: Option<TextRange>,
+        limits: &Limits,
+    ) -> Result<(), Failure> {
+        let is_interrupted = || limits.interruption().is_some();
+        while let Some(request) =
+            self.pending.pop_if(|it| item.is_none_or(|item| it.range.start() < item.start()))
+        {
+            let (reason, status) =
+                match request.run(&mut Budget::new(STEPS).cancelled_by(&is_interrupted)) {
+                    Ok(tree) => {
+                        writeln!(io::stdout(), "{}", request.printer().print(&tree))?;
+                        continue;
+                    }
+                    Err(NoResult::Because(reason)) => (reason, Status::Errors),
+                    Err(NoResult::Stopped) => {
+                        ("a limit stopped this projection".to_owned(), Status::Limit)
+                    }
+                };
+            let line =
+                line_index(&self.files.db, self.file).line_col(request.range.start()).line + 1;
+            return Err(Failure::Said(
+                format!("{}:{line}: {reason}", self.files.path(self.file)),
+                status,
+            ));
+        }
+        Ok(())
+    }
+}
