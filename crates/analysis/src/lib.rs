@@ -12,6 +12,7 @@ mod guards;
 mod overlap;
 mod pattern_tree;
 mod splitting;
+mod subjects;
 mod values;
 mod witness;
 
@@ -19,3 +20,4 @@ pub use analyser::Source;
 pub use coverage::{Incomplete, MissingCase, coverage, expects_completeness, is_covered};
 pub use overlap::{Overlap, Shadowed, Unreachable, overlaps};
 pub use pattern_tree::{Code, Node, NodeType, PatternTree, Test};
+pub use subjects::subjects;

@@ -6,7 +6,8 @@ pub(crate) mod derivation;
 pub(crate) mod hints;
 mod narrator;
 mod notes;
-pub(crate) mod origins;
+mod origins;
+mod paths;
 #[cfg(test)]
 mod tests;
 mod trace;

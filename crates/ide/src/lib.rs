@@ -6,6 +6,7 @@
 mod allows;
 mod check;
 mod content;
+mod determinism;
 mod diagnostic;
 mod disk;
 mod edit;

@@ -10,6 +10,7 @@ mod machine_covers;
 mod machine_setup;
 mod projections;
 mod shadowing;
+mod strategies;
 mod undecided;
 
 pub(crate) use undecided::UNDECIDED;
@@ -21,6 +22,7 @@ pub(crate) const PASSES: &[Pass] = &[
     front_end::PASS,
     configuration::PASS,
     assertions::PASS,
+    strategies::PASS,
     machine_setup::PASS,
     machine_classes::PASS,
     machine_covers::PASS,

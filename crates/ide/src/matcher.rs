@@ -14,5 +14,5 @@ pub use modulo::{Modulo, Net, TreeNode};
 pub(crate) use queries::{Findings, findings};
 pub use rewright_automata::matching::Traversal;
 pub use table::{Choice, Row};
-pub(crate) use view::views;
+pub(crate) use view::{automaton_drawing, marks, views};
 pub(crate) use words::Words;

@@ -13,6 +13,7 @@ pub(crate) const HOVERS: &[AtPosition<Option<Doc>>] = &[
     crate::machines::editor::hover,
     crate::matcher::hover,
     crate::match_sets::hover,
+    crate::determinism::hover,
 ];
 
 /// These run unasked, as hints and views do, so their work must be bounded.
@@ -28,6 +29,7 @@ pub(crate) const HINTS: &[InFile<InlayHint>] = &[
     crate::evaluation::hints::hints,
     crate::lints::assertions::hints,
     crate::lints::languages::hints,
+    crate::determinism::hints,
 ];
 
 /// The tabs of the panel. The first is shown until the user picks another.

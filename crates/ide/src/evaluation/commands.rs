@@ -94,14 +94,10 @@ fn prepare_evaluation(db: &dyn Db, at: FileRange) -> Result<Task, String> {
     Ok(Box::new(move |cancel| evaluate(&request, &origins, &limits(cancel))))
 }
 
+/// A derivation is short, and its drawings need the database, so it is all done at once.
 fn prepare_trace(db: &dyn Db, at: FileRange) -> Result<Task, String> {
-    let (Request { narrator, query, .. }, origins) =
-        (Request::at(db, at)?, Origins::all(db, at.file));
-    Ok(Box::new(move |cancel| {
-        let derivation = derivation(&narrator, &query, &limits(cancel));
-        let (summary, failed) = (derivation.summary(), derivation.stop.is_some());
-        Report { summary, failed, whole: None, view: Some(derivation.view(&narrator, &origins)) }
-    }))
+    let report = derivation(db, at.file, &Request::at(db, at)?);
+    Ok(Box::new(move |_| report))
 }
 
 fn limits(cancel: &Cancel) -> Limits {

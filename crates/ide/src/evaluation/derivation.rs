@@ -2,104 +2,142 @@
 
 use std::ops::{ControlFlow, Range};
 
-use rewright_db::{Db, FilePosition, FileRange, TextRange};
+use rewright_automata::matching::{Automaton, StateId};
+use rewright_db::{Db, File, FilePosition, FileRange, TextRange};
 use rewright_run::{
-    Application, Detail, Evaluator, EventKind, Place, Settings, TRACED_SYMBOLS, Tracer,
+    Application, Detail, Event, EventKind, Place, RuleRef, TRACED_SYMBOLS, Tracer, traversal,
 };
-use rewright_terms::{Limits, Order, Query, Stop, StopReason, Term, VarId};
+use rewright_terms::{EquationRef, Limits, OpId, Order, Query, Stop, StopReason, Term, VarId};
 
-use super::bounded;
 use super::commands::Request;
 use super::narrator::{Narrator, place};
 use super::notes::order_name;
-use super::origins::Origins;
-use crate::{Doc, Step, Text, View};
-
-pub(super) struct Derivation {
-    order: Order,
-    /// Each with the number of conditions around it.
-    steps: Vec<(usize, Application)>,
-    result: Option<String>,
-    pub stop: Option<Stop>,
-    limits: Limits,
-}
+use super::origins::{Origin, site_of};
+use super::{Bounded, bounded};
+use crate::matcher::{Matcher, Options, automaton_drawing, marks};
+use crate::{Doc, Drawing, Report, Step, Text, View};
 
 /// A reader follows no more steps than this.
-const MAX_STEPS: u64 = 500;
+const MAX_STEPS: usize = 500;
+const MAX_DRAWINGS: usize = 12;
 const RESULT_BYTES: usize = 2000;
 
 /// The derivation of the `eval` or `assert` item at the cursor.
 pub(crate) fn views(db: &dyn Db, FilePosition { file, offset }: FilePosition) -> Vec<View> {
-    let Ok(Request { narrator, query, .. }) =
-        Request::at(db, FileRange { file, range: TextRange::empty(offset) })
-    else {
-        return Vec::new();
-    };
-    let derivation =
-        bounded(db, &narrator.program, MAX_STEPS, |it| derivation(&narrator, &query, &it.limits));
-    let origins = Origins::some(db, file, derivation.steps.iter().map(|(_, step)| &step.rule));
-    vec![derivation.view(&narrator, &origins)]
+    let request = Request::at(db, FileRange { file, range: TextRange::empty(offset) });
+    request.ok().and_then(|request| derivation(db, file, &request).view).into_iter().collect()
 }
 
 /// The way to the first result.
-pub(super) fn derivation(narrator: &Narrator, query: &Query, limits: &Limits) -> Derivation {
-    // A strategy also spends steps on paths that fail.
-    let max_steps = if query.strategy.is_some() { 40 * MAX_STEPS } else { MAX_STEPS };
-    let limits = Limits { max_steps: Some(max_steps), ..limits.clone() };
-    let (mut steps, mut result) = (Vec::new(), None);
-    let observer = &mut |event: rewright_run::Event| {
-        if let EventKind::Step(application, _) = event.kind {
-            steps.push((event.depth, application));
-        }
+pub(super) fn derivation(
+    db: &dyn Db,
+    file: File,
+    Request { narrator, query, .. }: &Request,
+) -> Report {
+    let run = bounded(db, &narrator.program, 0, |bounded| Run::of(narrator, query, bounded));
+    let order = query.order.unwrap_or_default();
+    let count = format!("{} step{}", run.steps.len(), if run.steps.len() == 1 { "" } else { "s" });
+    let summary = match (&run.result, &run.stop) {
+        (Some(_), _) => format!("{count} in the {} order", order_name(order)),
+        (None, Some(_)) => format!("no result after {count}"),
+        (None, None) => "the strategy has no result".to_owned(),
     };
-    let tracer = Some(Tracer { detail: Detail::Path, observer });
-    let mut evaluator = Evaluator::new(narrator.program.clone(), Settings::default());
-    let outcome = evaluator.run(query, &limits, tracer, &mut |answer| {
-        let mut text = Vec::new();
-        _ = answer.write(narrator.notation, RESULT_BYTES, false, &mut text);
-        result = Some(String::from_utf8_lossy(&text).into_owned());
-        ControlFlow::Break(())
-    });
-    Derivation { order: query.order.unwrap_or_default(), steps, result, stop: outcome.stop, limits }
-}
-
-impl Derivation {
-    pub fn summary(&self) -> String {
-        let count = self.steps.len();
-        let steps = format!("{count} step{}", if count == 1 { "" } else { "s" });
-        match (&self.result, &self.stop) {
-            (Some(_), _) => format!("{steps} in the {} order", order_name(self.order)),
-            (None, Some(_)) => format!("no result after {steps}"),
-            (None, None) => "the strategy has no result".to_owned(),
-        }
+    let mut doc = Doc::default().paragraph(Text::default().plain(&summary));
+    if run.steps.len() > MAX_STEPS
+        || run.stop.as_ref().is_some_and(|it| it.reason == StopReason::Steps)
+    {
+        doc = doc.paragraph("These are the first steps. `rewright eval --trace` shows them all.");
+    } else if let Some(stop) = &run.stop {
+        doc = doc.paragraph(Text::default().plain(narrator.stop(stop, &run.limits).message));
     }
 
-    pub fn view(&self, narrator: &Narrator, origins: &Origins) -> View {
-        let mut doc = Doc::default().paragraph(Text::default().plain(self.summary()));
-        let is_cut = self.steps.len() > MAX_STEPS as usize;
-        if is_cut || self.stop.as_ref().is_some_and(|stop| stop.reason == StopReason::Steps) {
-            doc =
-                doc.paragraph("These are the first steps. `rewright eval --trace` shows them all.");
-        } else if let Some(stop) = &self.stop {
-            doc = doc.paragraph(Text::default().plain(narrator.stop(stop, &self.limits).message));
-        }
-        let shown = self.steps.iter().take(MAX_STEPS as usize);
-        let mut steps: Vec<Step> =
-            shown.map(|(depth, it)| step(narrator, origins, *depth, it)).collect();
-        steps.extend(self.result.iter().map(|result| Step {
-            term: result.clone(),
-            caption: "the result".into(),
-            ..Step::default()
-        }));
-        View { title: "Derivation".to_owned(), doc, drawings: Vec::new(), steps }
+    let mut automata = Automata { db, file, order, known: Vec::new(), drawings: Vec::new() };
+    let mut steps = Vec::new();
+    for (depth, application) in run.steps.iter().take(MAX_STEPS) {
+        let origin = site_of(db, file, &application.rule).map(|site| Origin::of(db, site));
+        let (drawing, states) = automata.path(narrator, application).unzip();
+        let marks = marks(&states.unwrap_or_default());
+        steps.push(Step { drawing, marks, ..step(narrator, origin, *depth, application) });
+    }
+    let failed = run.result.is_none();
+    steps.extend(run.result.map(|term| Step {
+        term,
+        caption: "the result".into(),
+        ..Step::default()
+    }));
+    let view = View { title: "Derivation".to_owned(), doc, drawings: automata.drawings, steps };
+    Report { summary, failed, whole: None, view: Some(view) }
+}
+
+struct Run {
+    /// Each with the number of conditions around it.
+    steps: Vec<(usize, Application)>,
+    result: Option<String>,
+    stop: Option<Stop>,
+    limits: Limits,
+}
+
+impl Run {
+    fn of(narrator: &Narrator, query: &Query, bounded: &mut Bounded) -> Run {
+        // A strategy also spends steps on paths that fail.
+        let max_steps = if query.strategy.is_some() { 40 * MAX_STEPS } else { MAX_STEPS };
+        let limits = Limits { max_steps: Some(max_steps as u64), ..bounded.limits.clone() };
+        let (mut steps, mut result) = (Vec::new(), None);
+        let observer = &mut |Event { depth, kind }| {
+            if let EventKind::Step(application, _) = kind {
+                steps.push((depth, application));
+            }
+        };
+        let tracer = Some(Tracer { detail: Detail::Path, observer });
+        let outcome = bounded.evaluator.run(query, &limits, tracer, &mut |answer| {
+            let mut text = Vec::new();
+            _ = answer.write(narrator.notation, RESULT_BYTES, false, &mut text);
+            result = Some(String::from_utf8_lossy(&text).into_owned());
+            ControlFlow::Break(())
+        });
+        Run { steps, result, stop: outcome.stop, limits }
     }
 }
 
-fn step(narrator: &Narrator, origins: &Origins, depth: usize, application: &Application) -> Step {
+/// The automata that the steps have run, each with its place among the drawings.
+struct Automata<'a> {
+    db: &'a dyn Db,
+    file: File,
+    order: Order,
+    known: Vec<(OpId, Option<(usize, Automaton)>)>,
+    drawings: Vec<Drawing>,
+}
+
+impl Automata<'_> {
+    /// The drawing for a step, and the states that led to its equation.
+    fn path(&mut self, narrator: &Narrator, step: &Application) -> Option<(usize, Vec<StateId>)> {
+        let RuleRef::Equation(EquationRef { op, index }) = step.rule else { return None };
+        if self.known.len() < MAX_DRAWINGS && self.known.iter().all(|known| known.0 != op) {
+            let traversal = traversal(self.order);
+            let matcher =
+                Matcher::of(self.db, self.file, op, Options { traversal, is_tree: false });
+            let drawn = automaton_drawing(self.db, self.file, op, &matcher).map(|drawing| {
+                self.drawings.push(drawing);
+                (self.drawings.len() - 1, Automaton::of(&narrator.program, op, traversal))
+            });
+            self.known.push((op, drawn));
+        }
+        let (drawing, automaton) = self.known.iter().find(|known| known.0 == op)?.1.as_ref()?;
+        let states = automaton.way_to(&step.redex, index);
+        Some((*drawing, states))
+    }
+}
+
+fn step(
+    narrator: &Narrator,
+    origin: Option<Origin>,
+    depth: usize,
+    application: &Application,
+) -> Step {
     let Application { rule, place: at, redex, bindings } = application;
     let mut caption = Text::default().plain(if depth > 0 { "in a condition, by " } else { "by " });
     caption = caption.code(narrator.rule(rule));
-    if let Some(origin) = origins.of(rule) {
+    if let Some(origin) = origin {
         caption = caption.plain(" (").link(&origin.text, origin.range).plain(")");
     }
     caption = caption.plain(format!(" at {}", place(at)));

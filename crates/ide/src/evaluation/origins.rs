@@ -44,12 +44,6 @@ impl Origins {
         Origins(sites.into_iter().map(|(rule, site)| (rule, Origin::of(db, site))).collect())
     }
 
-    pub fn some<'a>(db: &dyn Db, file: File, rules: impl Iterator<Item = &'a RuleRef>) -> Origins {
-        let origin =
-            |rule: &RuleRef| Some((rule.clone(), Origin::of(db, site_of(db, file, rule)?)));
-        Origins(rules.filter_map(origin).collect())
-    }
-
     pub fn of(&self, rule: &RuleRef) -> Option<&Origin> {
         self.0.get(rule)
     }

@@ -81,7 +81,13 @@ fn a_cancelled_evaluation_names_what_was_repeating() {
 fn a_derivation_marks_each_redex() {
     let report = run(&TRACE, "eval $$pred(s(0) + 0) + 0", &Cancel::default()).unwrap();
     let mut text = String::new();
-    for mut step in report.view.unwrap().steps {
+    let view = report.view.unwrap();
+    for mut step in view.steps {
+        assert_eq!(step.marks.is_empty(), step.redex.is_none());
+        for key in &step.marks {
+            let svg = &view.drawings[step.drawing.unwrap()].svg;
+            assert!(svg.contains(&format!("data-key=\"{}\"", key.replace('>', "&gt;"))));
+        }
         if let Some(redex) = step.redex {
             step.term.insert(redex.end, '>');
             step.term.insert(redex.start, '<');

@@ -2,7 +2,7 @@
 
 use rewright_automata::matching::{Action, StateId};
 use rewright_db::{
-    Db, FilePosition, FileRange, Meaning, Symbol, definition, equation_site, source,
+    Db, File, FilePosition, FileRange, Meaning, Symbol, definition, equation_site, source,
 };
 use rewright_terms::{EquationRef, OpId};
 
@@ -24,17 +24,12 @@ pub(crate) fn views(db: &dyn Db, position: FilePosition) -> Vec<View> {
     let site = |index: u32| equation_site(db, file, EquationRef { op, index }).focus();
     let title = |kind: &str| format!("{kind} of {}", matcher.operator);
     let mut views = Vec::new();
-    if let Some((graph, rows)) = matcher.automaton_graph().zip(matcher.rows.as_ref()) {
-        let finals =
-            rows.iter().enumerate().filter(|it| matches!(it.1.choice, Choice::Accept { .. }));
-        let links =
-            finals.take(MAX_NODES).map(|(state, row)| (state_key(state), site(row.live[0])));
-        let table = Doc::default().states(rows, MAX_NODES, |row| matcher.accepts(row).join(": "));
+    if let Some(drawing) = automaton_drawing(db, file, op, &matcher) {
         let way = Way::at(db, position).filter(|way| way.equation.op == op);
         views.push(View {
             title: title("Automaton"),
             doc: Doc::default().list(matcher.facts()),
-            drawings: vec![drawing(graph, &table, links.collect())],
+            drawings: vec![drawing],
             steps: way.and_then(|way| steps(&way)).unwrap_or_default(),
         });
     }
@@ -62,6 +57,20 @@ pub(crate) fn views(db: &dyn Db, position: FilePosition) -> Vec<View> {
     let nets = View { title: title("AC net"), drawings: nets.collect(), ..View::default() };
     views.extend((!nets.drawings.is_empty()).then_some(nets));
     views
+}
+
+pub(crate) fn automaton_drawing(
+    db: &dyn Db,
+    file: File,
+    op: OpId,
+    matcher: &Matcher,
+) -> Option<Drawing> {
+    let (graph, rows) = matcher.automaton_graph().zip(matcher.rows.as_ref())?;
+    let site = |index: u32| equation_site(db, file, EquationRef { op, index }).focus();
+    let finals = rows.iter().enumerate().filter(|it| matches!(it.1.choice, Choice::Accept { .. }));
+    let links = finals.take(MAX_NODES).map(|(state, row)| (state_key(state), site(row.live[0])));
+    let table = Doc::default().states(rows, MAX_NODES, |row| matcher.accepts(row).join(": "));
+    Some(drawing(graph, &table, links.collect()))
 }
 
 /// In an equation its own operator, and elsewhere the one that is named or declared.

@@ -35,6 +35,7 @@ pub struct Report {
 }
 
 const MAX_EXPLANATIONS: usize = 3;
+const MAX_PATHS: usize = 3;
 const MAX_LEFT_OUT: usize = 3;
 /// For evaluating the conditions of a stuck call again.
 const EXPLANATION_STEPS: u64 = 1_000_000;
@@ -108,6 +109,9 @@ impl<'a> Runner<'a> {
             self.show(&self.narrator.stop(&stop, limits), &STOPPED, item);
             return Ok(Report { status: Status::Limit, stats: outcome.stats });
         }
+        if detail.is_none() && results > 0 && self.narrator.searches(query) {
+            self.show_paths(query, limits, results);
+        }
         if let Some(call) = stuck_call {
             self.explain(&call, query, item, limits);
         } else if results == 0 {
@@ -133,6 +137,17 @@ impl<'a> Runner<'a> {
         obstacle
             .inspect(|it| self.show(&self.narrator.refusal(order, it), &UNSERVED, item))
             .is_none()
+    }
+
+    fn show_paths(&mut self, query: &Query, limits: &Limits, results: u64) {
+        let most = MAX_PATHS.min(results as usize);
+        let paths = self.narrator.paths(&mut self.evaluator, query, limits, most);
+        for (number, lines) in (1..).zip(&paths) {
+            note(&format!("path to result {number}:\n  {}", lines.join("\n  ")));
+        }
+        if (paths.len() as u64) < results {
+            note("--trace shows the path to every result");
+        }
     }
 
     fn explain(&mut self, call: &Term, query: &Query, item: Option<TextRange>, limits: &Limits) {

@@ -1,0 +1,183 @@
+//! The determinism of rules and strategies, as hints and hovers.
+
+mod blame;
+
+use rewright_db::ast::ItemKind;
+use rewright_db::{Db, File, FilePosition, Meaning, Symbol, TextSize, is_sound, source};
+use rewright_terms::determinism::{Inference, Most, Outcomes};
+use rewright_terms::{Determinism, Name, Program, Strategy};
+
+pub(crate) use self::blame::{Blame, Trait};
+use crate::evaluation::Narrator;
+use crate::{Doc, InlayHint, Text};
+
+pub(crate) fn keyword(determinism: Determinism) -> &'static str {
+    match determinism {
+        Determinism::Det => "det",
+        Determinism::Semi => "semi",
+        Determinism::Multi => "multi",
+        Determinism::Nondet => "nondet",
+        Determinism::Fail => "fail",
+    }
+}
+
+fn meaning(outcomes: Outcomes) -> &'static str {
+    match outcomes.determinism() {
+        _ if outcomes == Outcomes::ENDLESS => "it never ends",
+        Determinism::Det => "exactly one result, if it ends",
+        Determinism::Semi => "at most one result",
+        Determinism::Multi => "at least one result, if it ends",
+        Determinism::Nondet => "any number of results",
+        Determinism::Fail => "no result",
+    }
+}
+
+/// A named strategy, with parameters that may stand for anything.
+pub(crate) fn call(name: &Name) -> Strategy {
+    Strategy::Call(name.clone(), Vec::new())
+}
+
+pub(crate) fn hints(db: &dyn Db, file: File) -> Vec<InlayHint> {
+    let (source, Narrator { program, .. }) = (source(db, file), Narrator::of(db, file));
+    if !is_sound(db, file) {
+        return Vec::new();
+    }
+    let mut inference = Inference::new(&program);
+    let hints = source.meanings().filter_map(|(id, found)| {
+        let item = &source.module[id];
+        let (offset, prefix, outcomes) = match (found, &item.kind) {
+            (Meaning::Rule { rule, .. }, _) => {
+                let sort = program.signature.sort_of(&rule.left, &rule.variables);
+                (item.range.end(), "", inference.of_rule(rule, Some(sort)))
+            }
+            (Meaning::Declaration(Symbol::Strategy(name)), ItemKind::Strategy(written)) => {
+                let outcomes = inference.of_subjects(&call(name));
+                match written.declared {
+                    Some((declared, _)) if declared == outcomes.determinism() => return None,
+                    Some((_, range)) => (range.end(), "inferred: ", outcomes),
+                    None => {
+                        let last = written.parameters.last().unwrap_or(&written.name).range.end();
+                        let rest = &source.text()[usize::from(last)..];
+                        let close = rest.find(')').filter(|_| !written.parameters.is_empty());
+                        (last + TextSize::new(close.map_or(0, |it| it as u32 + 1)), ": ", outcomes)
+                    }
+                }
+            }
+            _ => return None,
+        };
+        let label = format!("{prefix}{}", keyword(outcomes.determinism()));
+        Some(InlayHint {
+            offset,
+            label,
+            tooltip: Some(Doc::default().paragraph(meaning(outcomes))),
+        })
+    });
+    hints.collect()
+}
+
+pub(crate) fn hover(db: &dyn Db, FilePosition { file, offset }: FilePosition) -> Option<Doc> {
+    let strategy = match source(db, file).occurrence_at(offset)?.symbol {
+        Symbol::Strategy(name) => call(name),
+        Symbol::Rule(name) => Strategy::Rule(name.clone()),
+        _ => return None,
+    };
+    let narrator = Narrator::of(db, file);
+    if !is_sound(db, file) || !is_defined(&narrator.program, &strategy) {
+        return None;
+    }
+    let mut blame = Blame::new(&narrator);
+    let outcomes = blame.inference.of_subjects(&strategy);
+    let mut reasons = Vec::new();
+    if outcomes.can_fail {
+        reasons.push(format!("It can fail: {}.", blame.reason(&strategy, Trait::CanFail)));
+    }
+    if outcomes.most == Most::Many {
+        reasons.push(format!(
+            "It can give several results: {}.",
+            blame.reason(&strategy, Trait::Many)
+        ));
+    }
+    let verdict = Text::default()
+        .code(keyword(outcomes.determinism()))
+        .plain(format!(": {}.", meaning(outcomes)));
+    let doc = Doc::default().paragraph(verdict);
+    Some(if reasons.is_empty() { doc } else { doc.list(reasons.into_iter().map(Text::from)) })
+}
+
+/// The label of an equation is no strategy.
+fn is_defined(program: &Program, strategy: &Strategy) -> bool {
+    match strategy {
+        Strategy::Rule(name) => program.rules.contains_key(name),
+        _ => true,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use expect_test::expect;
+
+    use super::*;
+    use crate::Database;
+
+    const PROGRAM: &str = "
+sort Bag = none | one(Int) | union(Bag, Bag) [ac]
+var i: Int
+var rest, left: Bag
+rule drop: union(one(i), rest) -> rest if i < 0
+rule up: i -> i + 1
+rule twice: rest -> left where left := rest by drop; drop
+strategy clean: multi = repeat(first_one(drop))
+strategy some = id; repeat(drop)
+strategy both(s) = dk(s, id)
+strategy count: multi = iterate(up)
+";
+
+    #[test]
+    fn every_rule_and_strategy_shows_what_it_does_not_declare() {
+        let (db, file) = Database::with_file("/a.rw", PROGRAM);
+        let mut text = PROGRAM.to_owned();
+        for hint in hints(&db, file).into_iter().rev() {
+            text.insert_str(hint.offset.into(), &format!("«{}»", hint.label));
+        }
+        expect![[r#"
+            rule drop: union(one(i), rest) -> rest if i < 0«nondet»
+            rule up: i -> i + 1«det»
+            rule twice: rest -> left where left := rest by drop; drop«nondet»
+            strategy clean: multi«inferred: det» = repeat(first_one(drop))
+            strategy some«: multi» = id; repeat(drop)
+            strategy both(s)«: multi» = dk(s, id)
+            strategy count: multi = iterate(up)
+        "#]]
+        .assert_eq(&text[text.find("rule").unwrap()..]);
+    }
+
+    #[test]
+    fn a_hover_names_the_part_at_fault() {
+        let (db, file) = Database::with_file("/a.rw", PROGRAM);
+        let mut text = String::new();
+        for name in ["drop", "twice", "clean", "some", "both", "count"] {
+            let offset = TextSize::new(PROGRAM.find(name).unwrap() as u32);
+            text += &format!("{name}: {}\n", hover(&db, FilePosition { file, offset }).unwrap());
+        }
+        expect![[r#"
+            drop: nondet: any number of results.
+
+            - It can fail: in drop, union(one(i), rest) may not match.
+            - It can give several results: in drop, union(one(i), rest) can match in several ways.
+            twice: nondet: any number of results.
+
+            - It can fail: in twice, where left := rest by drop; drop can fail.
+            - It can give several results: in twice, where left := rest by drop; drop can give several results.
+            clean: det: exactly one result, if it ends.
+            some: multi: at least one result, if it ends.
+
+            - It can give several results: in drop, union(one(i), rest) can match in several ways.
+            both: multi: at least one result, if it ends.
+
+            - It can give several results: the parameter s may stand for any strategy.
+            count: multi: at least one result, if it ends.
+
+            - It can give several results: iterate(up) gives every term on its way.
+        "#]].assert_eq(&text);
+    }
+}
