@@ -241,5 +241,5 @@ impl BlockId {
 }
 
 impl SiteId {
-    pub(crate) const NONE: SiteId = SiteId(u32::MAX);
+    pub const NONE: SiteId = SiteId(u32::MAX);
 }

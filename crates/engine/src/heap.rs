@@ -16,11 +16,11 @@ use crate::value::{Header, Symbol, Value};
 
 /// Words past the limit. Compiled code allocates and pushes unchecked, and does so for less than
 /// this between two polls.
-pub(crate) const SLACK: usize = 8 << 20;
+pub(crate) const SLACK: usize = 4 << 20;
 /// A value holds an offset in 32 bits.
 const MAX_WORDS: usize = 1 << 30;
 /// Terms that compiled code refers to lie below this word. They never move.
-pub(crate) const FIXED_WORDS: usize = 16 << 20;
+pub(crate) const FIXED_WORDS: usize = 8 << 20;
 
 pub(crate) struct Heap {
     pub words: Region,
@@ -40,7 +40,8 @@ pub(crate) enum Space {
 impl Heap {
     pub fn new(max_bytes: usize) -> Option<Heap> {
         let least = FIXED_WORDS + 3 * SLACK;
-        let words = Region::reserve(least, (least + max_bytes / 2).min(MAX_WORDS))?;
+        let words =
+            Region::reserve(least, (least + max_bytes / size_of::<Value>()).min(MAX_WORDS))?;
         // The first words are no node, so that `Value::NULL` is none.
         let mut heap = Heap { words, top: FIXED_WORDS, fixed_top: crate::native::SCRATCH_WORDS };
         heap.words.prefer_huge_pages(FIXED_WORDS + (1 << 17));
@@ -70,7 +71,7 @@ impl Heap {
         };
         let (start, fields) = (*top, *top + Header::size(length));
         if fields + length > limit {
-            return Err(Halt::Memory);
+            return Err(Halt::Capacity);
         }
         *top = fields + length;
         self.words[fields - 1] = Value::from_index(length);

@@ -64,7 +64,7 @@ impl Machine {
     /// Fails only if the system grants no address space for a heap.
     pub fn new(program: Arc<Program>, limits: Limits, options: Options) -> Result<Machine, Stop> {
         let symbols = Symbols::new(&program);
-        let no_memory = || Meter::new(limits.clone()).stop(Halt::Memory);
+        let no_memory = || Meter::new(limits.clone()).stop(Halt::Capacity);
         let mut machine = Machine {
             axioms: Axioms::new(&program.signature, &symbols),
             languages: Languages::default(),

@@ -1,6 +1,6 @@
 //! What a backend that makes machine code needs of the machine.
 
-use crate::form::FunctionId;
+use crate::form::{FunctionId, SiteId};
 use crate::{Halt, Machine, Value};
 
 /// Fuel counts two things in one word. A rewrite burns 1. Any work also burns ticks, in proportion
@@ -41,6 +41,11 @@ pub struct Registers {
 }
 
 impl Machine {
+    /// Notes the equation or rule in which native code was stopped.
+    pub fn blame(&mut self, site: SiteId) {
+        self.meter.recent.record(site);
+    }
+
     /// What a node's offset is relative to.
     pub fn heap_address(&self) -> *mut Value {
         self.heap.words.address()

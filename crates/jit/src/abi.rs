@@ -67,6 +67,7 @@ pub enum Request {
     /// Answers with code to jump to, or with `HALTED` and the result as the first argument.
     Enter,
     Poll,
+    /// Its operands are two values, and the site to blame if the result is too large.
     Builtin,
     Equal,
     Routine,

@@ -8,7 +8,7 @@ mod shortcuts;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Type};
 use cranelift_frontend::{FunctionBuilder, Variable};
-use rewright_engine::form::{BlockId, Exit, Function, FunctionId, Operand, Reg, Step};
+use rewright_engine::form::{BlockId, Exit, Function, FunctionId, Operand, Reg, SiteId, Step};
 use rewright_engine::value::{Header, Symbol};
 use rewright_engine::{Machine, Value};
 use rustc_hash::FxHashMap;
@@ -49,17 +49,21 @@ pub fn function(
         fuel,
         stack_top,
         halt: None,
+        site: None,
         recursion: None,
     };
     let countdown = optimize::countdown(function, id);
     emitter.prologue(function, &parameters);
+    let mut sites = vec![None; function.blocks.len()];
     for id in order {
         let block = &function.blocks[id.index()];
         emitter.builder.switch_to_block(emitter.blocks[&id]);
         if block.is_cold {
             emitter.builder.set_cold_block(emitter.blocks[&id]);
         }
+        emitter.site = sites[id.index()];
         block.steps.iter().for_each(|step| emitter.step(step));
+        block.exit.successors().for_each(|next| sites[next.index()] = emitter.site);
         emitter.exit(
             function,
             &block.exit,
@@ -81,6 +85,8 @@ struct Emitter<'a, 'b> {
     fuel: Variable,
     stack_top: Variable,
     halt: Option<ir::Block>,
+    /// The equation or rule that the current step belongs to.
+    site: Option<SiteId>,
     recursion: Option<calls::Recursion>,
 }
 
@@ -109,7 +115,10 @@ impl Emitter<'_, '_> {
                 self.call(to, function, args, saved)
             }
             Step::Constant { to, function, ref saved } => self.constant(to, function, saved),
-            Step::Burn { fuel, .. } => self.advance(self.fuel, -fuel),
+            Step::Burn { fuel, site } => {
+                self.site = site.or(self.site);
+                self.advance(self.fuel, -fuel);
+            }
             Step::Poll { ref saved } => self.poll(saved),
         }
     }

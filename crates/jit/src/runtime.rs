@@ -13,7 +13,7 @@ use std::any::Any;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use rewright_engine::form::{FunctionId, RoutineId};
+use rewright_engine::form::{FunctionId, RoutineId, SiteId};
 use rewright_engine::native::{Backend, Code, Dispatch};
 use rewright_engine::{Machine, Value};
 use rewright_terms::{Builtin, StopReason};
@@ -71,7 +71,7 @@ impl Backend for Jit {
             return self.enter(machine, code);
         }
         // `stacker` panics if the system has no room.
-        memmap2::MmapMut::map_anon(2 * STACK_SEGMENT).map_err(|_| StopReason::Memory)?;
+        memmap2::MmapMut::map_anon(2 * STACK_SEGMENT).map_err(|_| StopReason::Capacity)?;
         machine.with_memory(STACK_SEGMENT, |machine| {
             stacker::grow(STACK_SEGMENT, || self.enter(machine, code))
         })
@@ -143,7 +143,9 @@ impl Activation<'_> {
             Request::Builtin => {
                 let (builtin, left, right) =
                     (Builtin::ALL[subject as usize], operands[0], operands[1]);
-                return Ok(self.machine.apply_builtin(builtin, left, right)?.0 as usize);
+                let site = SiteId(operands[2].0);
+                let value = self.machine.apply_builtin(builtin, left, right);
+                return Ok(value.inspect_err(|_| self.machine.blame(site))?.0 as usize);
             }
             Request::Equal => {
                 let (left, right) = (operands[0], operands[1]);

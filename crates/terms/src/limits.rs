@@ -75,6 +75,8 @@ pub enum StopReason {
     Steps,
     Time,
     Memory,
+    /// The system grants no more memory, or the engine can address no more.
+    Capacity,
     LiteralSize,
     Cancelled,
 }

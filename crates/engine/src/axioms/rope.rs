@@ -352,7 +352,7 @@ fn gather<const N: usize>(pieces: [&[Run]; N]) -> Gathered {
 
 #[inline]
 fn checked_width(width: usize) -> Result<Value, Halt> {
-    if width <= MAX_WIDTH { Ok(Value::from_index(width)) } else { Err(Halt::Memory) }
+    if width <= MAX_WIDTH { Ok(Value::from_index(width)) } else { Err(Halt::Capacity) }
 }
 
 #[cfg(test)]

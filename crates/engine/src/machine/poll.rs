@@ -21,9 +21,9 @@ impl Machine {
         if self.meter.is_ending() {
             return self.meter.check_ending();
         }
-        let has_memory = self.reclaim();
+        let memory = self.reclaim();
         let steps = self.meter.is_past_step_limit().then_some(Halt::Steps);
-        let memory = (!has_memory).then_some(Halt::Memory);
+
         if let Some(reason) = steps.or_else(|| self.meter.limits.interruption()).or(memory) {
             self.meter.end(reason)?;
         }
@@ -33,8 +33,8 @@ impl Machine {
         Ok(())
     }
 
-    /// Collects if that is due, and tells whether the run is within its memory.
-    fn reclaim(&mut self) -> bool {
+    /// Collects if that is due, and tells why if the run cannot go on for lack of memory.
+    fn reclaim(&mut self) -> Option<Halt> {
         let limit = self.meter.limits.max_memory;
         self.meter.note_memory(self.used_memory());
         if self.collector.is_due(&self.heap) || self.options.collects_always {
@@ -42,16 +42,17 @@ impl Machine {
                 self.options.collects_always && self.collector.collections.is_multiple_of(8),
             );
         }
-        if self.fits(limit) {
-            return true;
-        }
+        self.shortage(limit)?;
         self.collect(true);
         // With less room than this, the run would do little but collect.
-        self.fits(limit - limit / 8)
+        self.shortage(limit - limit / 8)
     }
 
-    fn fits(&self, limit: usize) -> bool {
-        self.used_memory() <= limit && self.heap.has_slack() && self.stack.has_slack()
+    fn shortage(&self, limit: usize) -> Option<Halt> {
+        if self.used_memory() > limit {
+            return Some(Halt::Memory);
+        }
+        (!self.heap.has_slack() || !self.stack.has_slack()).then_some(Halt::Capacity)
     }
 
     pub(super) fn used_memory(&self) -> usize {

@@ -40,6 +40,11 @@ impl Narrator {
                 format!("reached its memory limit of {} MB", limits.max_memory >> 20),
                 "--max-memory",
             ),
+            StopReason::Capacity => (
+                "needs more memory than the system grants, or than the engine can address"
+                    .to_owned(),
+                "",
+            ),
             StopReason::LiteralSize => {
                 let most = MAX_INT_BITS;
                 (format!("needs an integer of over {most} bits, or a string of as many bytes"), "")

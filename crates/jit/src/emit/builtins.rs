@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, InstBuilder};
 use rewright_engine::Value;
-use rewright_engine::form::{Operand, Reg};
+use rewright_engine::form::{Operand, Reg, SiteId};
 use rewright_terms::Builtin;
 
 use super::Emitter;
@@ -29,7 +29,8 @@ impl Emitter<'_, '_> {
         self.jump(join);
 
         self.builder.switch_to_block(slow);
-        let answer = self.ask(Request::Builtin, builtin as u32, &args);
+        let site = self.operand(Operand::Fixed(Value(self.site.unwrap_or(SiteId::NONE).0)));
+        let answer = self.ask(Request::Builtin, builtin as u32, &[args[0], args[1], site]);
         let value = self.builder.ins().ireduce(WORD, answer);
         self.set(to, value);
         self.jump(join);

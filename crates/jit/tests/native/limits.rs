@@ -8,7 +8,7 @@ use crate::{auto, evaluate, machine, native};
 fn loops() -> Spec {
     Spec::default()
         .closed("Nat", "z s(Nat)")
-        .ops("down(Int) ping(Int) pong(Int) grow(Int) fork(Int) ask(Int) count(Nat,Int)", "Int")
+        .ops("down(Int) ping(Int) pong(Int) grow(Int) fork(Int) ask(Int) twice(String) count(Nat,Int)", "Int")
         .ops("tower(Int)", "Nat")
         .vars("n", "Int")
         .vars("x", "Nat")
@@ -20,7 +20,7 @@ fn loops() -> Spec {
         .eq("fork(0) -> 0")
         .eq("fork(n) -> +(fork(-(n,1)),+(1,fork(0)))")
         .eq("ask(n) -> 0 | ask(n) = 0")
-        .eq("tower(0) -> z")
+        .vars("text", "String").eq("twice(text) -> twice(+(text,text))").eq("tower(0) -> z")
         .eq("tower(n) -> s(tower(-(n,1)))")
         .eq("count(z,n) -> n")
         .eq("count(s(x),n) -> count(x,+(n,1))")
@@ -56,6 +56,11 @@ fn runaway_recursion_meets_the_memory_limit() {
     check("grow(0)", limits.clone(), StopReason::Memory, &["grow"]);
     check("ask(0)", limits.clone(), StopReason::Memory, &["ask"]);
     check("fork(-1)", limits, StopReason::Memory, &["fork"]);
+}
+
+#[test]
+fn a_literal_that_outgrows_its_limit_names_its_equation() {
+    check("twice(\"a\")", Limits::default(), StopReason::LiteralSize, &["twice"]);
 }
 
 #[test]
