@@ -2,7 +2,9 @@
 
 mod equations;
 mod limits;
+mod maude;
 mod modulo;
+mod strategies;
 
 use std::sync::Arc;
 

@@ -1,0 +1,126 @@
+//! What strategies cost, and how they end.
+
+use std::sync::Arc;
+
+use rewright_engine::{Machine, Options};
+use rewright_terms::{Choice, Limits, Stats, StopReason, Strategy, StrategyDefinition};
+use rewright_testkit::Spec;
+
+use crate::machine;
+
+fn counter() -> Spec {
+    let spec = Spec::default().closed("C", "c(Int) w(C)").vars("n", "Int").vars("x", "C");
+    spec.named_rule("down", "c(n) -> c(-(n,1)) | >(n,0)").named_rule("up", "c(n) -> c(+(n,1))")
+}
+
+fn rule(name: &str) -> Strategy {
+    Strategy::Rule(name.into())
+}
+
+fn define(spec: &mut Spec, name: &str, body: Strategy) {
+    let definition = StrategyDefinition {
+        name: name.into(),
+        parameters: vec!["p".into()],
+        declared: None,
+        body,
+    };
+    spec.program.strategies.insert(name.into(), Arc::new(definition));
+}
+
+fn take(
+    spec: &Spec,
+    machine: &mut Machine,
+    term: &str,
+    strategy: &Strategy,
+    count: usize,
+) -> Vec<String> {
+    machine.start(&spec.term(term), strategy).unwrap();
+    let next = || {
+        let value = machine.next_result().unwrap()?;
+        Some(spec.show(&machine.to_term(value, usize::MAX).unwrap()))
+    };
+    std::iter::from_fn(next).take(count).collect()
+}
+
+fn stats(spec: &Spec, strategy: &Strategy, ignores_determinism: bool) -> Stats {
+    let options = Options { ignores_determinism, ..Options::default() };
+    let mut machine =
+        Machine::new(Arc::new(spec.program.clone()), Limits::default(), options).unwrap();
+    assert_eq!(take(spec, &mut machine, "c(100000)", strategy, 2), ["c(0)"]);
+    machine.stats()
+}
+
+#[test]
+fn deterministic_loops_set_no_choice_point_and_take_flat_memory() {
+    let mut spec = counter();
+    let again = Strategy::Call("loop".into(), vec![Strategy::Parameter(0)]);
+    let step = Strategy::Sequence(vec![Strategy::Parameter(0), again]);
+    define(&mut spec, "loop", Strategy::Choice(Choice::First, vec![step, Strategy::Id]));
+    let repeat = Strategy::Repeat(Box::new(rule("down")));
+    let innermost = Strategy::Innermost(Box::new(rule("down")));
+    for strategy in [&repeat, &innermost, &Strategy::Call("loop".into(), vec![rule("down")])] {
+        let stats = stats(&spec, strategy, false);
+        assert_eq!((stats.choice_points, stats.rewrites), (0, 100_000));
+        assert!(stats.peak_memory < 600_000, "{} bytes", stats.peak_memory);
+    }
+    assert_eq!(stats(&spec, &repeat, true).choice_points, 100_001);
+}
+
+#[test]
+fn results_of_an_endless_strategy_come_one_by_one() {
+    let spec = counter();
+    let mut machine = machine(&spec, Limits::default());
+    let iterate = Strategy::Iterate(Box::new(rule("up")));
+    assert_eq!(take(&spec, &mut machine, "c(0)", &iterate, 3), ["c(0)", "c(1)", "c(2)"]);
+    let step = Box::new(Strategy::Choice(Choice::Dk, vec![rule("up"), rule("down")]));
+    let search =
+        Strategy::Search { step, goal: spec.term("c(n)"), variables: spec.variables.clone() };
+    assert_eq!(take(&spec, &mut machine, "c(1)", &search, 4), ["c(1)", "c(2)", "c(0)", "c(3)"]);
+}
+
+#[test]
+fn arguments_may_grow_without_bound() {
+    let mut spec = counter();
+    let longer = Strategy::Sequence(vec![Strategy::Parameter(0), rule("up")]);
+    let parts = vec![Strategy::Parameter(0), Strategy::Call("count".into(), vec![longer])];
+    define(&mut spec, "count", Strategy::Choice(Choice::Dk, parts));
+    let count = Strategy::Call("count".into(), vec![Strategy::Id]);
+    let results = take(&spec, &mut machine(&spec, Limits::default()), "c(0)", &count, 100);
+    assert_eq!(results, Vec::from_iter((0..100).map(|n| format!("c({n})"))));
+}
+
+#[test]
+fn a_limit_stops_every_kind_of_loop() {
+    let mut spec = counter();
+    let call = Strategy::Call("left".into(), vec![Strategy::Id]);
+    define(&mut spec, "left", Strategy::Choice(Choice::Dk, vec![call.clone(), Strategy::Id]));
+    let endless = Strategy::Sequence(vec![Strategy::Iterate(Box::new(rule("up"))), Strategy::Fail]);
+    let limits = Limits { max_steps: Some(1000), max_memory: 1 << 20, ..Limits::default() };
+    let mut machine = machine(&spec, limits.clone());
+    for (strategy, reason, names) in [
+        (Strategy::Repeat(Box::new(rule("up"))), StopReason::Steps, 1),
+        (endless, StopReason::Steps, 1),
+        (call, StopReason::Memory, 0),
+    ] {
+        machine.set_limits(limits.clone());
+        machine.start(&spec.term("c(0)"), &strategy).unwrap();
+        let stop = machine.next_result().unwrap_err();
+        assert_eq!((stop.reason, stop.repeating_rules), (reason, vec![("up".into(), 0); names]));
+        assert_eq!(machine.next_result(), Ok(None));
+    }
+}
+
+#[test]
+fn a_traversal_takes_no_deep_stack_and_minds_sorts() {
+    let spec =
+        counter().ops("tall(Int)", "C").closed("C", "p(C,Int)").named_rule("wrap", "x -> w(x)");
+    let spec = spec.eq("tall(0) -> c(1)").eq("tall(n) -> p(tall(-(n,1)),n)");
+    let each = |name| Strategy::BottomUp(Box::new(Strategy::Try(Box::new(rule(name)))));
+    for ignores_determinism in [false, true] {
+        let options = Options { ignores_determinism, ..Options::default() };
+        let mut machine =
+            Machine::new(Arc::new(spec.program.clone()), Limits::default(), options).unwrap();
+        assert_eq!(take(&spec, &mut machine, "tall(1)", &each("wrap"), 2), ["w(p(w(c(1)),1))"]);
+        assert!(take(&spec, &mut machine, "tall(20000)", &each("down"), 1)[0].contains("c(0)"));
+    }
+}
