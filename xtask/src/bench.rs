@@ -3,6 +3,7 @@
 mod ac;
 mod comparison;
 mod maude;
+mod patterns;
 mod rec;
 mod repeat;
 mod trees;
@@ -58,6 +59,8 @@ enum Suite {
     MatchScaling,
     /// A cold check of 200 generated files, and 10,000 edits to them
     Workspace,
+    /// Typed variables and contexts on a subject, and on one ten times as large
+    Patterns,
 }
 
 impl Suite {
@@ -72,6 +75,7 @@ impl Suite {
             Suite::MatchScaling => trees::match_scaling(bench, product),
             Suite::Repeat => repeat::run(bench, product),
             Suite::Workspace => workspace::run(bench, product),
+            Suite::Patterns => patterns::run(bench, product),
         }
     }
 }

@@ -2,6 +2,7 @@
 //! Matching, and Code Generation*.
 
 mod exactness;
+mod feasible;
 mod membership;
 mod places;
 mod plug;

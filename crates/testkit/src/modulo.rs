@@ -40,7 +40,12 @@ pub fn theories() -> Spec {
         .language("Sum", "T", "Leaf acu(Sum,Sum) ac(c,T)")
         .typed("Sum", "Sum")
         .contexts("Left", "T", 1, "Hole0 w(Left) pair(Left,T) pair(Even,Left)")
-        .contexts("Fork", "T", 2, "w(Fork) pair(Left,Hole1) pair(w(Hole1),Left)")
+        .contexts(
+            "Fork",
+            "T",
+            2,
+            "w(Fork) pair(Left,Hole1) pair(w(Hole1),Left) ac(Hole0,Hole1) ac(Hole1,Hole0)",
+        )
         .context("any", "T")
         .context("two", "T T")
 }

@@ -1,7 +1,7 @@
 //! Context variables in patterns.
 
 use rewright_terms::matching::Ends;
-use rewright_terms::{OpId, Term, VarId};
+use rewright_terms::{LanguageId, OpId, Term, VarId, Variable};
 
 use super::goals::{Extension, Lazy, NONE};
 use super::{Compiler, Failure};
@@ -19,6 +19,9 @@ pub(super) struct Hole {
     extension: Extension,
 }
 
+/// The automaton serves contexts with up to this many holes.
+const MAX_TYPED_HOLES: usize = 8;
+
 impl Compiler<'_> {
     pub(super) fn place_holes(
         &mut self,
@@ -29,24 +32,11 @@ impl Compiler<'_> {
     ) {
         let rule = self.rule().clone();
         let variable = &rule.variables[var.index()];
-        let is_covered = variable.language.is_some_and(|language| self.machine.cover(language));
-        let language = variable.language.filter(|_| is_covered && variable.holes.len() == 1);
-        let is_ordered = variable.language.is_none();
-
-        let mut args = vec![subject];
-        let probes = pattern.args().iter().map(|filler| self.probe(filler, &mut args).0);
-        let holes = variable.holes.iter().copied().zip(probes).collect();
-        let places = Places { sort: variable.sort, holes, language, is_ordered };
-        let lists = self.compute(Routine::Places(places), args);
-        let choices: Vec<Reg> = variable.holes.iter().map(|_| self.cursor()).collect();
-        let frames: Vec<Reg> = variable.holes.iter().map(|_| self.register()).collect();
-        let args = [lists].into_iter().chain(choices.iter().map(|&it| it.into())).collect();
-        self.enumerate(
-            Routine::Place { is_ordered },
-            args,
-            [choices, frames.clone()].concat(),
-            failure,
-        );
+        let is_covered = |&language: &LanguageId| {
+            variable.holes.len() <= MAX_TYPED_HOLES && self.machine.cover(language)
+        };
+        let language = variable.language.filter(is_covered);
+        let frames = self.frames(variable, language, pattern, subject, failure);
 
         let mut holes: Vec<Hole> =
             frames.iter().map(|&frame| Hole { frame, op: None, extension: [None; 2] }).collect();
@@ -76,6 +66,40 @@ impl Compiler<'_> {
             );
         }
         self.matching().lazy.insert(var, Lazy::Context(holes));
+    }
+
+    /// The loops over the places of the holes. With a language there is one for each hole, since
+    /// where a hole may be depends on those before it.
+    fn frames(
+        &mut self,
+        variable: &Variable,
+        language: Option<LanguageId>,
+        pattern: &Term,
+        subject: Operand,
+        failure: &mut Failure,
+    ) -> Vec<Reg> {
+        let mut args = vec![subject];
+        let probes = pattern.args().iter().map(|filler| self.probe(filler, &mut args).0);
+        let holes: Vec<_> = variable.holes.iter().copied().zip(probes).collect();
+        let frames: Vec<Reg> = holes.iter().map(|_| self.register()).collect();
+        let is_ordered = variable.language.is_none();
+        for (placed, frames) in
+            frames.chunks(if language.is_some() { 1 } else { holes.len() }).enumerate()
+        {
+            let language = language.map(|language| (language, placed));
+            let places = Places { sort: variable.sort, holes: holes.clone(), language, is_ordered };
+            let lists = self.compute(Routine::Places(places), args.clone());
+            let choices: Vec<Reg> = frames.iter().map(|_| self.cursor()).collect();
+            let last = [lists].into_iter().chain(choices.iter().map(|&it| it.into())).collect();
+            self.enumerate(
+                Routine::Place { is_ordered },
+                last,
+                [&choices, frames].concat(),
+                failure,
+            );
+            args.push(frames[0].into());
+        }
+        frames
     }
 
     /// The record that stands for a context.

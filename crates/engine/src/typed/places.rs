@@ -10,17 +10,20 @@ use rewright_automata::tree::{Membership, TreeState};
 use rewright_terms::{Head, LanguageId, OpId, SortId};
 use smallvec::SmallVec;
 
+use super::feasible::Question;
 use crate::axioms::{Fit, Probe};
 use crate::heap::{Heap, Space};
 use crate::value::{Symbol, Value};
 use crate::{Halt, Machine};
 
 /// From a subject and the arguments of the probes, gives a record with a list of frames for each hole.
+/// With a language, it also takes the frames of the holes that have been placed, and gives the one
+/// list for the next.
 pub(crate) struct Places {
     pub sort: SortId,
     pub holes: Vec<(SortId, Probe)>,
-    /// The language of a context with one hole, if the automaton decides it.
-    pub language: Option<LanguageId>,
+    /// A language that the automaton decides, and how many holes have been placed.
+    pub language: Option<(LanguageId, usize)>,
     /// Each hole lies to the right of the one before.
     pub is_ordered: bool,
 }
@@ -42,11 +45,12 @@ pub(crate) struct Frame {
 }
 
 /// A place that the pass has visited.
-struct Spot {
-    term: Value,
+pub(super) struct Spot {
+    pub term: Value,
+    pub sort: SortId,
     parent: Option<u32>,
-    index: u32,
-    end: u32,
+    pub index: u32,
+    pub end: u32,
     twin: Option<u32>,
     frame: Value,
 }
@@ -82,18 +86,41 @@ impl Machine {
             let limit = candidates[hole].last().copied().unwrap_or(0);
             candidates[hole - 1].retain(|&spot| spots[spot as usize].end <= limit);
         }
+        let mut earlier = Vec::new();
+        if let Some((language, hole)) = places.language.filter(|_| candidates.len() > 1) {
+            let placed = &self.arguments[self.arguments.len() - hole..];
+            earlier.extend(placed.iter().map(|&frame| Frame::read(&self.heap, frame)));
+            for (list, frame) in candidates.iter_mut().zip(&earlier) {
+                *list = vec![frame.start as u32];
+            }
+            let automaton = &self.automaton(language).expect("a language that is covered");
+            let holes = places
+                .holes
+                .iter()
+                .zip(&candidates)
+                .map(|(hole, list)| (hole.0, &list[..]))
+                .collect();
+            candidates =
+                vec![self.feasible(&Question { automaton, language, holes, spots: &spots }, hole)];
+        }
         let mut lists = Vec::new();
         for list in candidates {
             let frames = list.into_iter().map(|spot| self.frame(&mut spots, spot));
-            let frames = frames.collect::<Result<Vec<_>, _>>()?;
+            let mut frames = frames.collect::<Result<Vec<_>, _>>()?;
+            let lies_apart = |&frame: &Value| {
+                self.lies_apart(Frame::read(&self.heap, frame), earlier.iter().copied())
+            };
+            frames.retain(|frame| places.language.is_none() || lies_apart(frame));
             lists.push(self.record(&frames)?);
         }
         self.record(&lists)
     }
 
     fn survey(&mut self, places: &Places) -> Result<(Vec<Spot>, Vec<Vec<u32>>), Halt> {
-        let automaton =
-            places.language.and_then(|language| Some((self.automaton(language)?, language)));
+        let automaton = places
+            .language
+            .filter(|_| places.holes.len() == 1)
+            .and_then(|(language, _)| Some((self.automaton(language)?, language)));
         let (mut accepted, mut hole_state) = (States::new(), None);
         if let Some((automaton, language)) = &automaton {
             accepted
@@ -124,6 +151,7 @@ impl Machine {
             let (term, parent, index) = (visit.term, visit.parent, visit.index as u32);
             spots.push(Spot {
                 term,
+                sort: visit.sort,
                 parent,
                 index,
                 end: number + 1,
@@ -248,7 +276,9 @@ impl Machine {
             self.axioms.charge(1);
             let hole = earlier.len();
             let earlier = earlier.iter().enumerate().map(|(hole, &choice)| frame(hole, choice));
-            if choice < list(hole).len() && self.lies_apart(frame(hole, choice), earlier) {
+            if choice < list(hole).len()
+                && (lists.len() == 1 || self.lies_apart(frame(hole, choice), earlier))
+            {
                 if hole + 1 == lists.len() {
                     break;
                 }

@@ -43,7 +43,9 @@ impl Machine {
             let (mut changes, mut others) = (SmallVec::<[_; 4]>::new(), SmallVec::<[_; 8]>::new());
             for &[place, term] in pairs {
                 match frame(place) {
-                    place if place.parent == parent => changes.push((place.index, term)),
+                    place if frame(place.parent).start == frame(parent).start => {
+                        changes.push((place.index, term))
+                    }
                     _ => others.extend([place, term]),
                 }
             }
