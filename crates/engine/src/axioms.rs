@@ -7,6 +7,7 @@ mod bags;
 mod build;
 mod children;
 mod filter;
+mod leaves;
 mod lists;
 mod order;
 mod probe;

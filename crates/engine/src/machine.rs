@@ -143,11 +143,13 @@ impl Machine {
         word.map_or_else(|| self.heap.node(space, symbol, args), Ok)
     }
 
+    #[inline]
     pub fn set_arguments(&mut self, values: &[Value]) {
         self.arguments.clear();
         self.arguments.extend_from_slice(values);
     }
 
+    #[inline]
     pub fn arguments(&self) -> &[Value] {
         &self.arguments
     }

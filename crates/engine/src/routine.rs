@@ -70,12 +70,29 @@ impl Machine {
     pub fn run_routine(&mut self, id: RoutineId) -> Result<bool, Halt> {
         let routine = self.routines[id.0 as usize].clone();
         let top = self.heap.top;
-        let has_succeeded = self.perform(&routine)?;
+        // The commonest routines are tested for one by one, as a jump table predicts badly.
+        let has_succeeded = if let Routine::Enter(filter) = &*routine {
+            self.enter(filter).map(|results| self.yields(Some(results)))?
+        } else {
+            self.perform_step(&routine)?
+        };
         self.meter.burn_work(self.heap.top.saturating_sub(top) + self.axioms.take_work());
         Ok(has_succeeded)
     }
 
-    #[inline(always)]
+    #[inline(never)]
+    fn perform_step(&mut self, routine: &Routine) -> Result<bool, Halt> {
+        match routine {
+            Routine::Pick(pick) => self.pick(pick),
+            Routine::Share(share) => self.share(share),
+            Routine::Rest(symbol, taken) => {
+                self.rest(*symbol, taken).map(|rest| self.yields(Some([rest])))
+            }
+            _ => self.perform(routine),
+        }
+    }
+
+    #[inline(never)]
     fn perform(&mut self, routine: &Routine) -> Result<bool, Halt> {
         let arguments = |machine: &Machine| SmallVec::<[Value; 8]>::from_slice(&machine.arguments);
         let result = match *routine {
@@ -83,15 +100,12 @@ impl Machine {
                 self.nested(|machine| machine.instantiate(term, variables, mode))?
             }
             Routine::Combine(symbol) => self.combine(Kind::moving(symbol), &arguments(self))?,
-            Routine::Enter(ref filter) => {
-                return self.enter(filter).map(|it| self.yields(Some(it)));
+            Routine::Enter(_) | Routine::Pick(_) | Routine::Share(_) | Routine::Rest(..) => {
+                unreachable!("the common routines have run already")
             }
-            Routine::Pick(ref pick) => return self.pick(pick),
-            Routine::Rest(symbol, ref taken) => self.rest(symbol, taken)?,
             Routine::Remove(symbol, times) => {
                 return self.remove(symbol, times).map(|rest| self.yields(rest.map(|it| [it])));
             }
-            Routine::Share(ref share) => return self.share(share),
             Routine::Cut(ref cut) => return self.cut(cut),
             Routine::Skip(symbol) => {
                 return self.skip(symbol).map(|end| self.yields(end.map(|it| [it])));

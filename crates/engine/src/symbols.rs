@@ -102,6 +102,7 @@ impl Symbols {
         value.as_constant()?.index().checked_sub(self.count())
     }
 
+    #[inline]
     pub fn family(&self, family: usize) -> Family {
         self.towers[family]
     }

@@ -65,8 +65,13 @@ impl Machine {
     /// From a multiset and picks that were taken so many times, what is left.
     pub(crate) fn rest(&mut self, symbol: Symbol, taken: &[usize]) -> Result<Value, Halt> {
         let bag = self.as_rope(Kind::moving(symbol), self.arguments[0])?;
-        let picks = self.arguments[1..].iter().map(|index| index.index());
-        let mut amounts: Amounts = picks.zip(taken.iter().copied()).collect();
+        if let [times] = *taken {
+            return self.without(symbol, bag, &[(self.arguments[1].index(), times)]);
+        }
+        let mut amounts = Amounts::new();
+        for (index, &times) in self.arguments[1..].iter().zip(taken) {
+            amounts.push((index.index(), times));
+        }
         amounts.sort_unstable();
         self.without(symbol, bag, &amounts)
     }
@@ -97,13 +102,18 @@ impl Machine {
     ) -> Result<Value, Halt> {
         let kind = Kind::moving(symbol);
         if amounts.len() * RUNS_PER_EDIT >= self.heap.run_count(bag) {
-            return self.with_scratch(kind, |machine, runs| {
-                machine.heap.append_runs(bag, runs);
-                for &(index, amount) in amounts {
-                    runs[index][1] = Value::from_index(runs[index][1].index() - amount);
+            return match *amounts {
+                [(only, amount)] => self.recount(symbol, bag, |index, count| {
+                    count - usize::from(index == only) * amount
+                }),
+                _ => {
+                    let mut amounts = amounts.iter().peekable();
+                    self.recount(symbol, bag, |index, count| {
+                        let here = std::iter::from_fn(|| amounts.next_if(|it| it.0 == index));
+                        count - here.map(|it| it.1).sum::<usize>()
+                    })
                 }
-                runs.retain(|run| run[1].index() > 0);
-            });
+            };
         }
         for &(index, amount) in amounts.iter().rev() {
             let [term, count] = self.heap.run_at(bag, index).expect("a run of this multiset");
@@ -121,8 +131,12 @@ impl Machine {
     pub(crate) fn share(&mut self, share: &Share) -> Result<bool, Halt> {
         let kind = Kind::moving(share.symbol);
         let (bag, last) = (self.as_rope(kind, self.arguments[0])?, self.arguments[1]);
+        let first = self.first_size(share, bag);
+        if let (Value::NONE, Some(size)) = (last, first) {
+            return self.split(share, bag, size).map(|parts| self.yields(Some(parts)));
+        }
         let last = (last != Value::NONE).then(|| self.as_rope(kind, last)).transpose()?;
-        let Some(mut amounts) = self.next_share(share, bag, last) else { return Ok(false) };
+        let Some(mut amounts) = self.next_share(share, bag, first, last) else { return Ok(false) };
         let taken = self.with_scratch(kind, |machine, runs| {
             let term = |index| machine.heap.run_at(bag, index).expect("a run of this multiset")[0];
             runs.extend(
@@ -134,20 +148,46 @@ impl Machine {
         Ok(self.yields(Some([taken, rest])))
     }
 
-    /// The sizes go in this order: the first one, if there is one, then from 1 up, and then 0.
-    fn next_share(&self, share: &Share, bag: Value, last: Option<Value>) -> Option<Amounts> {
-        let most = self.heap.width(bag).checked_sub(share.reserved)? / share.times;
-        let first = share.fraction.map(|fraction| match share.times {
-            1 => self.heap.width(bag) / fraction,
+    fn first_size(&self, share: &Share, bag: Value) -> Option<usize> {
+        let (fraction, width) = (share.fraction?, self.heap.width(bag));
+        let all = match share.times {
+            1 => width,
             times => {
-                self.heap.runs(bag, 0, times).map(|(_, run)| run[1].index() / times).sum::<usize>()
-                    / fraction
+                self.heap.runs(bag, 0, times).map(|(_, run)| copies(run[1].index(), times)).sum()
             }
-        });
-        let first = first.filter(|first| (1..=most).contains(first));
+        };
+        let size = copies(all, fraction);
+        (size > 0 && size * share.times + share.reserved <= width).then_some(size)
+    }
+
+    /// The first share of a size, which the earliest runs make up, and the rest.
+    fn split(&mut self, share: &Share, bag: Value, size: usize) -> Result<[Value; 2], Halt> {
+        let take = |left: &mut usize, count| {
+            let amount = copies(count, share.times).min(*left);
+            *left -= amount;
+            amount
+        };
+        let (mut first, mut again) = (size, size);
+        Ok([
+            self.recount(share.symbol, bag, |_, count| take(&mut first, count))?,
+            self.recount(share.symbol, bag, |_, count| {
+                count - take(&mut again, count) * share.times
+            })?,
+        ])
+    }
+
+    /// The sizes go in this order: the first one, if there is one, then from 1 up, and then 0.
+    fn next_share(
+        &self,
+        share: &Share,
+        bag: Value,
+        first: Option<usize>,
+        last: Option<Value>,
+    ) -> Option<Amounts> {
+        let most = self.heap.width(bag).checked_sub(share.reserved)? / share.times;
         let after = |size: usize| if first == Some(size + 1) { size + 2 } else { size + 1 };
         let size = match last.map(|last| (last, self.heap.width(last))) {
-            None => first.unwrap_or(1),
+            None => 1,
             Some((_, 0)) => return None,
             Some((last, size)) => {
                 let amounts = self.locate(bag, last, 1).expect("the last share is in the multiset");
@@ -190,7 +230,7 @@ impl Machine {
     ) -> bool {
         for (index, run) in self.heap.runs(bag, start, times) {
             self.axioms.charge(1);
-            let amount = size.min(if times == 1 { run[1].index() } else { run[1].index() / times });
+            let amount = size.min(copies(run[1].index(), times));
             out.push((index, amount));
             size -= amount;
             if size == 0 {
@@ -199,4 +239,10 @@ impl Machine {
         }
         false
     }
+}
+
+/// A division, which is slow, and most often by one or two.
+#[inline(always)]
+fn copies(count: usize, times: usize) -> usize {
+    if times <= 2 { count >> (times - 1) } else { (count as u32 / times as u32) as usize }
 }

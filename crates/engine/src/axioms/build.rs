@@ -1,8 +1,10 @@
 //! Building canonical terms from canonical arguments.
 
-use std::cmp::Ordering;
+use std::hint::select_unpredictable;
 
-use super::rope::{Kind, ONCE, Rope, Run};
+use super::Laws;
+use super::rope::{Kind, MAX_LEAF, ONCE, Rope, Run};
+use crate::heap::Space;
 use crate::value::{Symbol, Value};
 use crate::{Halt, Machine};
 
@@ -13,26 +15,42 @@ impl Machine {
     /// The canonical form of a call of an operator with axioms. Any argument may be `Value::NONE`,
     /// which stands for none.
     pub(crate) fn combine(&mut self, kind: Kind, args: &[Value]) -> Result<Value, Halt> {
-        let (left, right) = match *args {
-            [left, right] => (left, right),
-            [only] => (only, Value::NONE),
-            [] => (Value::NONE, Value::NONE),
+        match *args {
+            [left, right] => self.combine_two(kind, left, right),
+            [only] => self.combine_two(kind, only, Value::NONE),
+            [] => self.combine_two(kind, Value::NONE, Value::NONE),
             _ => {
                 let (left, right) = args.split_at(args.len() / 2);
-                (self.combine(kind, left)?, self.combine(kind, right)?)
+                let (left, right) = (self.combine(kind, left)?, self.combine(kind, right)?);
+                self.combine_two(kind, left, right)
             }
-        };
+        }
+    }
+
+    #[inline]
+    pub(super) fn combine_two(
+        &mut self,
+        kind: Kind,
+        left: Value,
+        right: Value,
+    ) -> Result<Value, Halt> {
         let laws = self.axioms.of(kind.symbol);
         match (self.is_empty(laws.empty, left), self.is_empty(laws.empty, right)) {
             (true, true) => Ok(laws.empty),
             (true, false) => Ok(right),
             (false, true) => Ok(left),
             _ if laws.assoc && laws.comm => self.merge(kind, left, right),
-            _ if laws.assoc => {
+            _ => self.combine_in_order(kind, left, right),
+        }
+    }
+
+    fn combine_in_order(&mut self, kind: Kind, left: Value, right: Value) -> Result<Value, Halt> {
+        match self.axioms.of(kind.symbol) {
+            Laws { assoc: true, .. } => {
                 let (left, right) = (self.as_rope(kind, left)?, self.as_rope(kind, right)?);
                 self.heap.join(kind, left, right)
             }
-            _ if laws.comm && self.compare(left, right).is_gt() => {
+            Laws { comm: true, .. } if self.compare(left, right).is_gt() => {
                 self.heap.node(kind.space, kind.symbol, &[right, left])
             }
             _ => self.heap.node(kind.space, kind.symbol, &[left, right]),
@@ -52,14 +70,14 @@ impl Machine {
     }
 
     /// What a term adds to the arguments of an associative operator.
-    #[inline]
+    #[inline(always)]
     pub(super) fn as_rope(&mut self, kind: Kind, value: Value) -> Result<Value, Halt> {
         if self.is_call_of(kind.symbol, value) {
             Ok(value)
         } else if self.is_empty(self.axioms.of(kind.symbol).empty, value) {
             Ok(Value::NONE)
         } else {
-            self.heap.rope_of(kind, &[[value, ONCE]])
+            self.heap.node(kind.space, kind.symbol, &[ONCE, value, ONCE])
         }
     }
 
@@ -75,45 +93,40 @@ impl Machine {
 
     /// The union of two multisets, neither of which is empty.
     fn merge(&mut self, kind: Kind, left: Value, right: Value) -> Result<Value, Halt> {
-        let size = |value| {
-            if self.is_call_of(kind.symbol, value) { self.heap.run_count(value) } else { 0 }
-        };
-        let (small, large) = if size(left) <= size(right) { (left, right) } else { (right, left) };
-        if size(small).max(1) * RUNS_PER_EDIT < size(large) {
-            let small = self.as_rope(kind, small)?;
-            return (0..self.heap.run_count(small)).try_fold(large, |bag, index| {
+        let (left, right) = (self.as_rope(kind, left)?, self.as_rope(kind, right)?);
+        let (first, second) = (self.heap.run_count(left), self.heap.run_count(right));
+        let (fewer, more) = (first.min(second), first.max(second));
+        let is_leaf = |rope| matches!(self.heap.rope(rope), Rope::Leaf(_));
+        if fewer + more <= MAX_LEAF
+            && more <= 16 * fewer
+            && kind.space == Space::Moving
+            && is_leaf(left)
+            && is_leaf(right)
+        {
+            return self.merge_leaves(kind.symbol, left, right);
+        }
+        let (small, large) = if first == fewer { (left, right) } else { (right, left) };
+        if fewer * RUNS_PER_EDIT < more {
+            return (0..fewer).try_fold(large, |bag, index| {
                 self.insert(kind, bag, self.heap.run_at(small, index).expect("a run of this rope"))
             });
         }
         self.with_scratch(kind, |machine, out| {
             let (mut first, mut second) = (Vec::new(), Vec::new());
-            let (lone_small, lone_large) = ([[small, ONCE]], [[large, ONCE]]);
-            let small = machine.flat_runs(kind.symbol, &lone_small, &mut first);
             machine.merge_runs(
-                small,
-                machine.flat_runs(kind.symbol, &lone_large, &mut second),
+                machine.flat_runs(small, &mut first),
+                machine.flat_runs(large, &mut second),
                 out,
             );
         })
     }
 
-    /// The runs that a term adds to a multiset, given as a run of its own.
-    #[inline]
-    fn flat_runs<'a>(
-        &'a self,
-        symbol: Symbol,
-        lone: &'a [Run; 1],
-        buffer: &'a mut Vec<Run>,
-    ) -> &'a [Run] {
-        let term = lone[0][0];
-        if !self.is_call_of(symbol, term) {
-            return lone;
-        }
-        if let Rope::Leaf(runs) = self.heap.rope(term) {
+    fn flat_runs<'a>(&'a self, rope: Value, buffer: &'a mut Vec<Run>) -> &'a [Run] {
+        if let Rope::Leaf(runs) = self.heap.rope(rope) {
             return runs;
         }
-        buffer.reserve(self.heap.run_count(term));
-        self.heap.append_runs(term, buffer);
+        buffer.reserve(self.heap.run_count(rope));
+        self.heap.append_runs(rope, buffer);
         buffer
     }
 
@@ -127,11 +140,8 @@ impl Machine {
             }
             let Some(&second) = large.first() else { break };
             let order = self.compare(first[0], second[0]);
-            out.push(match order {
-                Ordering::Less => first,
-                Ordering::Equal => added(first, second),
-                Ordering::Greater => second,
-            });
+            let lesser = select_unpredictable(order.is_le(), first, second);
+            out.push(select_unpredictable(order.is_eq(), added(first, second), lesser));
             small = &small[usize::from(order.is_le())..];
             large = &large[usize::from(order.is_ge())..];
         }

@@ -4,6 +4,8 @@
 //! Of the compact bipartite graph, the filter keeps two bits for each subpattern: whether it has an
 //! edge, and whether it has two. Subpatterns beyond the 64th share bits, which only lets more pass.
 
+use std::hint::select_unpredictable;
+
 use rewright_automata::net::{Net, NetState, Use};
 use rewright_terms::{EquationRef, Head};
 
@@ -16,11 +18,14 @@ pub(crate) struct Filter {
     symbol: Symbol,
     /// It is empty for an operator that is not AC.
     states: Vec<State>,
-    /// Where the first state leads, by operator.
-    roots: Vec<Option<u32>>,
+    /// By symbol, the subpatterns of an argument with that root, or [`READ_ON`].
+    roots: Vec<u64>,
     /// By the order in which the equations are tried.
     needs: Vec<Needs>,
 }
+
+/// The root of an argument does not tell which subpatterns it may match.
+const READ_ON: u64 = u64::MAX;
 
 enum State {
     Read { position: Vec<u32>, edges: Vec<(Edge, u32)>, default: Option<u32> },
@@ -61,12 +66,17 @@ impl Filter {
         }
         if let State::Read { edges, .. } = &filter.states[0] {
             for (edge, target) in edges {
-                if let Edge::Operator(symbol) = edge {
-                    filter.roots.resize(filter.roots.len().max(symbol.index() + 1), None);
-                    filter.roots[symbol.index()] = Some(*target);
-                }
+                let (symbol, subpatterns) = match (edge, &filter.states[*target as usize]) {
+                    (Edge::Operator(symbol), State::Final(subpatterns)) => (*symbol, *subpatterns),
+                    (Edge::Operator(symbol), _) => (*symbol, READ_ON),
+                    (Edge::Literal(literal), _) => (machine.symbol_of(*literal), READ_ON),
+                };
+                filter.roots.resize(filter.roots.len().max(symbol.index() + 1), 0);
+                filter.roots[symbol.index()] = subpatterns;
             }
         }
+        // The last entry serves all later symbols.
+        filter.roots.push(0);
         Ok(filter)
     }
 }
@@ -111,8 +121,9 @@ impl Machine {
     /// From two arguments and the number of an equation, gives the canonical call and the first
     /// equation from there on that may match it. Past the last, there is none.
     pub(crate) fn enter(&mut self, filter: &Filter) -> Result<[Value; 2], Halt> {
-        let (args, start) = ([self.arguments[0], self.arguments[1]], self.arguments[2].index());
-        let term = self.combine(Kind::moving(filter.symbol), &args)?;
+        let (left, right, start) =
+            (self.arguments[0], self.arguments[1], self.arguments[2].index());
+        let term = self.combine_two(Kind::moving(filter.symbol), left, right)?;
         let later = &filter.needs[start..];
         let skipped = if !self.is_call_of(filter.symbol, term) {
             None
@@ -121,8 +132,12 @@ impl Machine {
         } else if let Rope::Leaf(runs) = self.heap.rope(term) {
             let mut has = Needs::default();
             for &[argument, count] in runs {
-                let matched = self.subpatterns(filter, argument);
-                has.twice |= matched & if count.index() > 1 { u64::MAX } else { has.once };
+                let root = self.symbol_of(argument).index().min(filter.roots.len() - 1);
+                let matched = match filter.roots[root] {
+                    READ_ON => self.subpatterns(filter, argument),
+                    matched => matched,
+                };
+                has.twice |= matched & select_unpredictable(count.index() > 1, u64::MAX, has.once);
                 has.once |= matched;
                 has.multiplicity = has.multiplicity.max(count.index());
             }
@@ -137,12 +152,8 @@ impl Machine {
         Ok([term, Value::from_index(start + skipped.unwrap_or(later.len()))])
     }
 
-    #[inline]
     fn subpatterns(&self, filter: &Filter, argument: Value) -> u64 {
-        let mut state = match self.symbol_of(argument) {
-            Symbol::BIG_INT | Symbol::STRING => Some(0),
-            symbol => filter.roots.get(symbol.index()).copied().flatten(),
-        };
+        let mut state = Some(0);
         loop {
             match state.map(|state| &filter.states[state as usize]) {
                 None => return 0,

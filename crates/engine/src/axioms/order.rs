@@ -5,7 +5,6 @@ use std::cmp::Ordering;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::rope::Rope;
 use crate::Machine;
 use crate::equality::PLAIN_NODES;
 use crate::value::{Symbol, Value};
@@ -20,7 +19,7 @@ enum Difference {
 
 impl Machine {
     /// The symbol at the root. Every integer has that of a big one.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn symbol_of(&self, value: Value) -> Symbol {
         if value.is_node() {
             return self.heap.header(value).symbol();
@@ -34,11 +33,21 @@ impl Machine {
     }
 
     /// As `rewright_terms::canonical::compare`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn compare(&self, left: Value, right: Value) -> Ordering {
-        compare_words(left, right).unwrap_or_else(|| self.compare_terms(left, right))
+        compare_words(left, right).unwrap_or_else(|| self.compare_roots(left, right))
     }
 
+    /// Most comparisons end at the first fields that differ.
+    fn compare_roots(&self, left: Value, right: Value) -> Ordering {
+        match self.difference(left, right, 0) {
+            Difference::None => Ordering::Equal,
+            Difference::Decided(order) => order,
+            Difference::Below(..) => self.compare_terms(left, right),
+        }
+    }
+
+    #[inline(never)]
     fn compare_terms(&self, mut left: Value, mut right: Value) -> Ordering {
         let mut pending: SmallVec<[(Value, Value, usize); 8]> = SmallVec::new();
         let mut forks = FxHashSet::default();
@@ -81,17 +90,11 @@ impl Machine {
         }
         let (first, second) = (self.heap.fields(left), self.heap.fields(right));
         if !self.axioms.of(symbol).assoc {
-            return first_difference(
-                first.iter().copied().zip(second.iter().copied()),
-                start,
-                false,
-            );
+            return first_difference(first, second, start, false);
         }
-        match (self.heap.rope(left), self.heap.rope(right)) {
-            (Rope::Leaf(_), Rope::Leaf(_)) => {
-                first_difference(first.iter().copied().zip(second.iter().copied()), start, true)
-            }
-            _ => self.difference_of_trees(left, right, start),
+        match first.len() % 2 == 1 && second.len() % 2 == 1 {
+            true => first_difference(first, second, start, true),
+            false => self.difference_of_trees(left, right, start),
         }
     }
 
@@ -139,16 +142,12 @@ impl Machine {
 /// In a leaf, the fields at even places after the first are counts. Of two multisets of one width,
 /// the one with more of the first term that they differ in comes first.
 #[inline(always)]
-fn first_difference(
-    fields: impl ExactSizeIterator<Item = (Value, Value)>,
-    start: usize,
-    is_leaf: bool,
-) -> Difference {
-    let length = fields.len();
-    let mut fields = fields.enumerate().skip(start);
-    let Some((index, (left, right))) = fields.find(|(_, (left, right))| left != right) else {
+fn first_difference(first: &[Value], second: &[Value], start: usize, is_leaf: bool) -> Difference {
+    let length = first.len().min(second.len());
+    let Some(index) = (start..length).find(|&index| first[index] != second[index]) else {
         return Difference::None;
     };
+    let (left, right) = (first[index], second[index]);
     match compare_words(left, right) {
         Some(order) if is_leaf && index > 0 && index % 2 == 0 => {
             Difference::Decided(order.reverse())

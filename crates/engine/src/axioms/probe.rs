@@ -8,6 +8,7 @@ use std::cmp::Ordering;
 use smallvec::SmallVec;
 
 use super::order::compare_symbols;
+use super::rope::Rope;
 use crate::Machine;
 use crate::value::{Symbol, Value};
 
@@ -74,6 +75,21 @@ impl Machine {
         (start, count): (Option<usize>, usize),
         is_free: impl Fn(usize, usize) -> bool,
     ) -> Option<(usize, Value)> {
+        if let (Rope::Leaf(runs), &[item @ (Item::Root(_) | Item::Fixed(_))]) =
+            (self.heap.rope(bag), &probe.0[..])
+        {
+            // On a leaf, a scan with so plain a test beats a binary search.
+            let fits = |term: Value| match item {
+                Item::Root(symbol) => self.symbol_of(term) == symbol,
+                Item::Fixed(word) if !word.is_node() => term == word,
+                _ => self.fit(probe, term) == Fit::Yes,
+            };
+            let is_found =
+                |&index: &usize| fits(runs[index][0]) && is_free(index, runs[index][1].index());
+            return (start.unwrap_or(0)..runs.len())
+                .find(is_found)
+                .map(|index| (index, runs[index][0]));
+        }
         let by_key = |term| match self.fit(probe, term) {
             Fit::Yes => Ordering::Equal,
             Fit::No(order) => order,

@@ -16,7 +16,7 @@ use crate::value::{Symbol, Value};
 pub(crate) type Run = [Value; 2];
 
 pub(super) const ONCE: Value = Value::from_index(1);
-const MAX_LEAF: usize = 32;
+pub(super) const MAX_LEAF: usize = 32;
 /// The number of terms in a rope fits in a small integer.
 const MAX_WIDTH: usize = 1 << 29;
 /// A branch knows the greatest count below it, up to this.
@@ -109,6 +109,7 @@ impl Heap {
         Summary { width, runs, height: self.height(rope), max_count, first: self.first(rope) }
     }
 
+    #[inline]
     pub(crate) fn run_at(&self, mut rope: Value, mut index: usize) -> Option<Run> {
         loop {
             match self.rope(rope) {
@@ -351,7 +352,7 @@ fn gather<const N: usize>(pieces: [&[Run]; N]) -> Gathered {
 }
 
 #[inline]
-fn checked_width(width: usize) -> Result<Value, Halt> {
+pub(super) fn checked_width(width: usize) -> Result<Value, Halt> {
     if width <= MAX_WIDTH { Ok(Value::from_index(width)) } else { Err(Halt::Capacity) }
 }
 

@@ -229,13 +229,13 @@ impl Compiler<'_> {
     }
 
     pub(super) fn is_element(&self, op: OpId, part: &Part) -> bool {
-        let (least, most) =
-            self.theory().span(op, std::slice::from_ref(part), &self.rule().variables);
+        let Span { least, most } = self.span(op, std::slice::from_ref(part));
         least == most
     }
 
     pub(super) fn span(&self, op: OpId, parts: &[Part]) -> Span {
-        let (least, most) = self.theory().span(op, parts, &self.rule().variables);
+        let Matching { rule, guide, .. } = self.matching.as_ref().expect("a rule has begun");
+        let (least, most) = guide.span(self.theory(), op, parts, &rule.variables);
         Span { least, most }
     }
 

@@ -33,6 +33,7 @@ impl Region {
     }
 
     /// Native code may write through this while no slice of the region is borrowed.
+    #[inline]
     pub fn address(&self) -> *mut Value {
         self.0.as_mut_ptr().cast()
     }

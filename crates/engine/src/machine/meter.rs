@@ -79,6 +79,7 @@ impl Meter {
         self.grant(0);
         self.before_limits = (self.stats.rewrites, self.ticks);
         self.limits = limits;
+        self.recent = Recent::EMPTY;
     }
 
     pub fn add_site(&mut self, site: Site) -> SiteId {

@@ -58,10 +58,15 @@ fn confluent_terms_have_the_normal_forms_that_maude_finds() {
     }
 }
 
-/// The equations without conditions on which Maude does not loop through an identity.
+/// The equations without conditions on which Maude does not loop through an identity. Also left
+/// out are those that collapse to another associative root, where neither system extends them.
 fn plain_part(program: &Program) -> Program {
     let mut plain = Program { definitions: Default::default(), ..program.clone() };
-    for (_, equation) in program.equations() {
+    let roots = program.signature.operators().filter(|op| op.axioms.assoc);
+    let foreign = roots
+        .flat_map(|op| program.equations_to_try(op.id).into_iter().filter(|it| it.op != op.id));
+    let foreign = Vec::from_iter(foreign);
+    for (_, equation) in program.equations().filter(|(it, _)| !foreign.contains(it)) {
         let is_idle = !Guide::of_equation(&program.signature, equation).idle.is_empty();
         if equation.conditions.is_empty() && !is_idle {
             plain.add_equation(equation.clone());

@@ -135,6 +135,62 @@ fn strategies_give_the_results_of_the_reference() {
     assert!(ended > 120, "only {ended} strategies ended");
 }
 
+#[test]
+fn contexts_take_the_places_that_the_reference_gives_them() {
+    fn tree(rng: &mut Rng, depth: u32) -> String {
+        match rng.u8(..8) {
+            choice if depth == 0 || choice == 0 => ["a", "a", "b", "c"][rng.usize(..4)].to_owned(),
+            1..4 => format!("w({})", tree(rng, depth - 1)),
+            4..7 => format!("pair({},{})", tree(rng, depth - 1), tree(rng, depth - 1)),
+            _ => format!("ac({0},{0})", tree(rng, depth - 1)),
+        }
+    }
+    let spec = theories().named_rule("r", "Fork(x,y) -> Fork(f(x),g(y,y))");
+    let spec = spec.named_rule("r", "Fork(a,w(y)) -> y").named_rule("r", "Left(x) -> Left(f(x))");
+    let spec = spec
+        .named_rule("r", "two(x,w(x)) -> two(b,f(x))")
+        .named_rule("r", "pair(any(a),any(b)) -> any(c)");
+    let mut machine = machine(&spec, &Options { collects_always: true, ..Options::default() });
+    for_seeds(40, |rng| {
+        assert!(agrees(
+            &spec,
+            &mut machine,
+            &spec.term(&tree(rng, 3)),
+            &Strategy::Rule("r".into()),
+            1 << 20
+        ));
+    });
+}
+
+#[test]
+fn variables_that_are_compared_take_one_argument_each() {
+    let spec = Spec::default()
+        .ops("nil cat(Int,Int) max(Int,Int)", "Int")
+        .ac("max")
+        .vars("x y k l m", "Int");
+    let nil = spec.term("nil");
+    let spec = spec.with("cat", |op| (op.axioms.assoc, op.axioms.identity) = (true, Some(nil)));
+    let spec = spec.eq("cat(k,x,l,y,m) -> cat(k,y,l,x,m) | >(x,y)").eq("max(x,y) -> x | >=(x,y)");
+    let mut machine = machine(&spec, &Options::default());
+    machine.set_limits(Limits { max_steps: Some(1000), ..Limits::default() });
+    let mut normal_form = |name, numbers: &[i32]| {
+        let value = machine
+            .normalize(&Term::app(spec.op(name), numbers.iter().map(|&it| Term::int(it))))
+            .unwrap();
+        machine.to_term(value, usize::MAX).unwrap()
+    };
+    let numbers = Vec::from_iter((0..31).map(|number| number * 7 % 31));
+    assert_eq!(normal_form("max", &numbers), Term::int(30));
+    assert_eq!(normal_form("cat", &numbers), Term::app(spec.op("cat"), (0..31).map(Term::int)));
+    assert!(agrees(
+        &spec,
+        &mut machine,
+        &spec.term("cat(3,max(1,5,2),1,2)"),
+        &Strategy::Id,
+        10_000
+    ));
+}
+
 /// Terms with this many arguments are trees.
 const WIDE: i32 = 150;
 

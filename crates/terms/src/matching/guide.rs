@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 
 use super::Theory;
 use crate::{
-    Condition, Head, OpId, Rule, Signature, Substitution, Term, VarId, Variable, canonical,
+    Builtin, Condition, Head, OpId, Rule, Signature, Substitution, Term, VarId, Variable, canonical,
 };
 
 /// The default guide is that of a lone pattern: it matches the whole subject, in every way.
@@ -20,6 +20,8 @@ pub struct Guide {
     pub unreduced: Vec<VarId>,
     /// The variables that conditions use.
     tested: Vec<VarId>,
+    /// The variables that a condition can only hold of if they are literals.
+    literals: Vec<VarId>,
     /// For an equation without conditions, the linear variables that its right side uses.
     kept: Option<Vec<VarId>>,
 }
@@ -57,13 +59,42 @@ impl Guide {
                 collects(&equation.left, &equation.variables, var) && !tested.contains(&var)
             }),
             tested,
+            literals: literal_variables(equation),
         }
     }
 
     pub fn of_rule(signature: &Signature, rule: &Rule) -> Guide {
         let collects = |var| collects(&rule.left, &rule.variables, var);
         let extension = Ends::needed(signature, &rule.left, collects);
-        Guide { extension, tested: tested_variables(rule), ..Guide::default() }
+        Guide {
+            extension,
+            tested: tested_variables(rule),
+            literals: literal_variables(rule),
+            ..Guide::default()
+        }
+    }
+
+    /// The least and the greatest number of arguments of `op` that these parts take together.
+    pub fn span(
+        &self,
+        theory: Theory,
+        op: OpId,
+        parts: &[Part],
+        variables: &[Variable],
+    ) -> (usize, usize) {
+        let identity = identity(theory.signature, op);
+        let is_element = |pattern: &Term| {
+            let is_literal = pattern.as_var().is_some_and(|var| self.literals.contains(&var));
+            (is_literal && identity.is_none_or(|it| it.op().is_some()))
+                || theory.is_element(op, pattern, variables)
+        };
+        parts.iter().fold((0, 0), |(least, most), part| match part {
+            Part::Pattern(pattern, count) if is_element(pattern) => {
+                (least + count, most.saturating_add(*count))
+            }
+            Part::Pattern(_, count) if identity.is_none() => (least + count, usize::MAX),
+            _ => (least, usize::MAX),
+        })
     }
 
     /// Puts parts that may take any number of commutative arguments in the order in which they
@@ -180,6 +211,26 @@ fn tested_variables(rule: &Rule) -> Vec<VarId> {
     let terms = rule.conditions.iter().flat_map(Condition::terms);
     let patterns = rule.conditions.iter().filter_map(Condition::pattern);
     terms.chain(patterns).flat_map(Term::variables).collect()
+}
+
+/// A built-in that orders or computes is stuck on anything but literals, and so then is all above it.
+fn literal_variables(rule: &Rule) -> Vec<VarId> {
+    let tests = rule.conditions.iter().filter(|condition| matches!(condition, Condition::Holds(_)));
+    let mut pending: Vec<&Term> = tests.flat_map(Condition::terms).collect();
+    let mut variables = Vec::new();
+    while let Some(term) = pending.pop() {
+        match term.head() {
+            Head::Builtin(Builtin::And) => pending.extend(term.args()),
+            Head::Builtin(Builtin::Eq | Builtin::Ne | Builtin::Not | Builtin::Or | Builtin::If) => {
+            }
+            Head::Builtin(_) => {
+                variables.extend(term.args().iter().filter_map(Term::as_var));
+                pending.extend(term.args());
+            }
+            _ => {}
+        }
+    }
+    variables
 }
 
 fn unreduced_variables(signature: &Signature, left: &Term) -> Vec<VarId> {

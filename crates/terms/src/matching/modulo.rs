@@ -327,11 +327,12 @@ impl<'a> Problem<'a> {
     }
 
     pub(super) fn is_element(&self, op: OpId, part: &Part) -> bool {
-        matches!(part, Part::Pattern(term, _) if self.theory.is_element(op, term, self.variables))
+        let (least, most) = self.span(op, std::slice::from_ref(part));
+        least == most
     }
 
     pub(super) fn span(&self, op: OpId, parts: &[Part]) -> (usize, usize) {
-        self.theory.span(op, parts, self.variables)
+        self.guide.span(self.theory, op, parts, self.variables)
     }
 }
 

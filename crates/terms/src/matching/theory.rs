@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::{Guide, Matches, Part};
+use super::{Guide, Matches};
 use crate::{
     Budget, Head, Language, LanguageId, OpId, Production, Program, Rule, Signature, Term,
     Undecided, VarId, Variable, canonical, deep,
@@ -87,19 +87,6 @@ impl<'a> Theory<'a> {
     pub fn is_element(self, op: OpId, pattern: &Term, variables: &[Variable]) -> bool {
         !self.may_have_root(pattern, variables, &Head::Op(op))
             && !self.may_vanish(op, pattern, variables, &[])
-    }
-
-    /// The least and the greatest number of arguments of `op` that these parts take together.
-    pub fn span(self, op: OpId, parts: &[Part], variables: &[Variable]) -> (usize, usize) {
-        parts.iter().fold((0, 0), |(least, most), part| match part {
-            Part::Pattern(pattern, count) if self.is_element(op, pattern, variables) => {
-                (least + count, most.saturating_add(*count))
-            }
-            Part::Pattern(_, count) if self.signature.op(op).axioms.identity.is_none() => {
-                (least + count, usize::MAX)
-            }
-            _ => (least, usize::MAX),
-        })
     }
 
     /// False only if no match of an equation on a term with this other root counts.
