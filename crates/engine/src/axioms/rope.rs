@@ -404,7 +404,7 @@ mod tests {
                         .eq(expected.filter(|it| it.1[1].index() >= count))
                 );
                 assert_eq!(heap.run_at(rope, index), runs.get(index).copied());
-                assert_eq!(heap.width(rope), runs.iter().map(|run| run[1].index()).sum());
+                assert_eq!(heap.width(rope), runs.iter().map(|run| run[1].index()).sum::<usize>());
                 assert!(is_balanced(&heap, rope));
             }
         });
