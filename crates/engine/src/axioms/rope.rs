@@ -21,6 +21,8 @@ pub(super) const MAX_LEAF: usize = 32;
 const MAX_WIDTH: usize = 1 << 29;
 /// A branch knows the greatest count below it, up to this.
 const MAX_KNOWN_COUNT: usize = 1 << 20;
+/// The terms of a longer rope are unlikely to be in the processor's cache.
+const CACHED_RUNS: usize = 1 << 15;
 const HEIGHT_BITS: usize = 8;
 
 /// How to make the nodes of a rope.
@@ -147,10 +149,14 @@ impl Heap {
     /// The index of the first run of a multiset whose term is not before what is sought.
     #[inline]
     pub(crate) fn seek(&self, mut rope: Value, order: impl Fn(Value) -> Ordering) -> usize {
-        let mut index = 0;
+        let (is_cold, mut index) = (self.run_count(rope) > CACHED_RUNS, 0);
         loop {
             match self.rope(rope) {
                 Rope::Leaf(runs) => {
+                    // Reading all terms at once overlaps the cache misses of the search.
+                    for run in runs.iter().filter(|run| is_cold && run[0].is_node()) {
+                        std::hint::black_box(self.header(run[0]));
+                    }
                     return index + runs.partition_point(|run| order(run[0]).is_lt());
                 }
                 Rope::Branch(left, right) if order(self.first(right)).is_lt() => {

@@ -35,11 +35,10 @@ impl Compiler<'_> {
             }
             Strategy::TopDown(inner) => vec![(**inner).clone(), all()],
             Strategy::BottomUp(inner) => vec![all(), (**inner).clone()],
+            Strategy::Repeat(step) => return self.repeat(whole, step, subject),
             Strategy::Innermost(inner) => {
-                let (below, normal) = (self.first_value(&all(), subject, None), self.block());
-                self.function.blocks[normal.index()].exit = Exit::Return(below);
-                let next = self.first_value(inner, below, Some(normal));
-                return self.first(whole, next, RETURN);
+                let below = self.first_value(&all(), subject, None);
+                return self.repeat(whole, inner, below);
             }
             _ => return self.first(whole, subject, RETURN),
         };
@@ -102,11 +101,11 @@ impl Compiler<'_> {
                 self.current = holds;
                 self.deliver(subject, ways.result);
             }
-            Strategy::Repeat(step) => self.repeat(step, subject, ways),
             Strategy::One(inner) => self.one(inner, subject, ways),
             Strategy::All(inner) => self.all(inner, subject, ways),
             Strategy::Rule(_)
             | Strategy::Call(..)
+            | Strategy::Repeat(_)
             | Strategy::TopDown(_)
             | Strategy::BottomUp(_)
             | Strategy::Innermost(_) => self.call_strategy(strategy, subject, ways),
@@ -160,15 +159,13 @@ impl Compiler<'_> {
         self.deliver(result.into(), ways.result);
     }
 
-    fn repeat(&mut self, step: &Strategy, subject: Operand, ways: Ways) {
-        let (term, again) = (self.register(), self.block());
-        self.step(Step::Move { to: term, from: subject });
-        self.branch(Exit::Jump);
-        let header = self.current;
-        self.first_or_next(step, term.into(), Some((term, again)));
-        self.deliver(term.into(), ways.result);
-        self.current = again;
-        self.loop_to(header);
+    /// Goes on with `whole` after one step, or returns the term if that fails. Being a tail call
+    /// and not a loop, it counts towards native code.
+    fn repeat(&mut self, whole: &Strategy, step: &Strategy, term: Operand) {
+        let done = self.block();
+        self.function.blocks[done.index()].exit = Exit::Return(term);
+        let next = self.first_value(step, term, Some(done));
+        self.first(whole, next, RETURN);
     }
 
     fn one(&mut self, inner: &Strategy, subject: Operand, ways: Ways) {
