@@ -1,1 +1,22 @@
 //! Proofs and disproofs of confluence and termination, and their checker.
+//!
+//! `search` proposes a `proof`, `check` verifies it against the definitions in `theory`, and
+//! `argument` puts it into words. No verdict leaves this crate unchecked.
+
+mod argument;
+mod check;
+mod findings;
+mod proof;
+mod prove;
+mod relation;
+mod search;
+mod survey;
+mod theory;
+
+pub use argument::{Argument, Block};
+pub use findings::{Fork, Loop, competing_equations, find_forks, find_loops};
+pub use prove::{Answer, Outcome, Property, prove};
+pub use relation::Relation;
+pub use survey::{Standing, survey};
+
+type Bounded<T> = Result<T, rewright_terms::Undecided>;

@@ -67,6 +67,12 @@ impl Condition {
 }
 
 impl Rule {
+    /// Both sides, and every term and pattern of the conditions.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        let conditions = self.conditions.iter().flat_map(|it| it.terms().chain(it.pattern()));
+        [&self.left, &self.right].into_iter().chain(conditions)
+    }
+
     /// Whether each variable is bound before it is used. The competitions' formats do not ask for
     /// this, and no evaluator runs a rule without it.
     pub fn is_executable(&self) -> bool {

@@ -1,0 +1,171 @@
+//! Proofs and counterexamples in words.
+
+mod confluence;
+mod counterexample;
+mod order;
+mod termination;
+
+use std::fmt;
+
+use rewright_terms::notation::{Notation, Printer};
+use rewright_terms::{EquationRef, Program, Signature, SortId, Term, Undecided, Variable};
+use rustc_hash::FxHashSet;
+
+use crate::theory::rules::Rewrite;
+use crate::theory::shape::variable_bound;
+use crate::{Property, Relation};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Argument {
+    pub blocks: Vec<Block>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Block {
+    Paragraph(String),
+    /// Formulas, one a line.
+    Lines(Vec<String>),
+}
+
+const WIDTH: usize = 80;
+const MAX_TERM_BYTES: usize = 400;
+/// What an argument without an answer lists at most.
+const MAX_OPEN: usize = 12;
+
+impl fmt::Display for Argument {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for block in &self.blocks {
+            match block {
+                Block::Lines(lines) => {
+                    lines.iter().try_for_each(|line| writeln!(f, "    {line}"))?
+                }
+                Block::Paragraph(text) => {
+                    let mut column = WIDTH;
+                    for word in text.split(' ') {
+                        let length = word.chars().count();
+                        let breaks = column + length >= WIDTH;
+                        write!(f, "{}{word}", if breaks { '\n' } else { ' ' })?;
+                        column = if breaks { length } else { column + 1 + length };
+                    }
+                    writeln!(f)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(crate) struct Writer<'a> {
+    program: &'a Program,
+    relation: Relation,
+    notation: Notation,
+    names: Names<'a>,
+    blocks: Vec<Block>,
+    /// What the search for a proof has not dealt with.
+    open: Vec<String>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(program: &'a Program, relation: Relation, notation: Notation) -> Writer<'a> {
+        let names = Names::new(&program.signature);
+        Writer { program, relation, notation, names, blocks: Vec::new(), open: Vec::new() }
+    }
+
+    pub fn finish(mut self) -> Argument {
+        if !self.program.rules.is_empty() {
+            self.say(
+                "This is about the equations alone, not about the rules that strategies apply.",
+            );
+        }
+        Argument { blocks: self.blocks }
+    }
+
+    pub fn no_answer(&mut self, property: Property, reason: Option<Undecided>) {
+        self.say(match reason {
+            None => "No method found a proof or a counterexample.".to_owned(),
+            Some(Undecided::Outside(feature)) => {
+                format!("No counterexample was found, and the proofs do not cover {feature}.")
+            }
+            Some(_) => {
+                "The search reached its limit without a proof or a counterexample.".to_owned()
+            }
+        });
+        let open = std::mem::take(&mut self.open);
+        let introduction = match property {
+            Property::Termination => "These calls may repeat for ever:",
+            Property::Confluence => "These critical pairs are in the way of a proof:",
+        };
+        self.list(introduction, open);
+    }
+
+    fn set_open(&mut self, lines: impl Iterator<Item = String>) {
+        self.open = lines.take(MAX_OPEN + 1).collect();
+        self.open.iter_mut().skip(MAX_OPEN).for_each(|last| *last = "…".to_owned());
+    }
+
+    fn say(&mut self, text: impl Into<String>) {
+        self.blocks.push(Block::Paragraph(text.into()));
+    }
+
+    /// Says nothing if there are no lines.
+    fn list(&mut self, introduction: impl Into<String>, lines: Vec<String>) {
+        if !lines.is_empty() {
+            self.say(introduction);
+            self.blocks.push(Block::Lines(lines));
+        }
+    }
+
+    /// Terms that share variables, named after those of `origin`.
+    fn terms<'t>(
+        &self,
+        signature: &Signature,
+        origin: Option<EquationRef>,
+        terms: impl IntoIterator<Item = &'t Term> + Clone,
+    ) -> Vec<String> {
+        let given = origin.map_or(&[][..], |origin| &self.program.equation(origin).variables);
+        let variables = self.names.variables(given, variable_bound(terms.clone()));
+        let printer = Printer::new(signature, self.notation).with_variables(&variables);
+        terms.into_iter().map(|term| printer.print_within(term, MAX_TERM_BYTES)).collect()
+    }
+
+    fn rule(&self, signature: &Signature, rule: &Rewrite, arrow: &str) -> String {
+        self.terms(signature, rule.origin, rule.sides()).join(&format!(" {arrow} "))
+    }
+
+    /// How a user finds an equation: by its label, or by its place.
+    fn equation(&self, origin: EquationRef) -> String {
+        let operator = &self.program.signature.op(origin.op).name;
+        match &self.program.equation(origin).label {
+            Some(label) => label.to_string(),
+            None => format!("equation {} of {operator}", origin.index + 1),
+        }
+    }
+}
+
+/// Names for `count` variables that no operator has.
+pub(crate) fn variable_names(signature: &Signature, count: u32) -> Vec<Variable> {
+    Names::new(signature).variables(&[], count)
+}
+
+struct Names<'a> {
+    operators: FxHashSet<&'a str>,
+}
+
+impl<'a> Names<'a> {
+    fn new(signature: &'a Signature) -> Names<'a> {
+        Names { operators: signature.operators().map(|op| &*op.name).collect() }
+    }
+
+    /// As `given`, but for wildcards, and then new ones.
+    fn variables(&self, given: &[Variable], count: u32) -> Vec<Variable> {
+        let taken: FxHashSet<&str> = given.iter().map(|variable| &*variable.name).collect();
+        let letters = ["x", "y", "z", "u", "v", "w"].map(String::from).into_iter();
+        let mut fresh = (letters.chain((1..).map(|number| format!("x{number}"))))
+            .filter(|name| !self.operators.contains(&**name) && !taken.contains(&**name));
+        let variable = |index: usize| match given.get(index).filter(|it| &*it.name != "_") {
+            Some(variable) => variable.clone(),
+            None => Variable::new(&fresh.next().expect("there is no last number"), SortId::BOOL),
+        };
+        (0..count as usize).map(variable).collect()
+    }
+}

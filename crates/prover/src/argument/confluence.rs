@@ -1,0 +1,187 @@
+//! Proofs of confluence in words.
+
+use rewright_terms::{Budget, Signature, Term};
+use rustc_hash::FxHashMap;
+
+use super::{MAX_OPEN, Writer};
+use crate::Relation;
+use crate::check::confluence::{Pairs, Verified};
+use crate::check::diagrams::{copying_rules, peak_steps, with_steps};
+use crate::proof::confluence::{Change, ConfluenceProof, Criterion, Join};
+use crate::theory::critical::CriticalPair;
+use crate::theory::rewriter::{Hop, Rewriter};
+
+impl Writer<'_> {
+    pub fn set_open_pairs(&mut self, pairs: &[CriticalPair]) {
+        let lines: Vec<String> = pairs.iter().take(MAX_OPEN + 1).map(|it| self.pair(it)).collect();
+        self.set_open(lines.into_iter());
+    }
+
+    pub fn is_confluent(&mut self, proof: &ConfluenceProof, verified: &Verified) {
+        let Verified { question, pairs, system } = verified;
+        let (rewriter, open) = (&question.rewriter, &pairs.open);
+        self.say(match (self.relation, rewriter.details.iter().any(|it| it.is_restricted)) {
+            (Relation::Unrestricted, _) => "Any two reducts of a term have a common reduct, whichever rule is applied wherever.",
+            (Relation::Evaluation, false) => "No term has two normal forms, whichever equation is applied wherever.",
+            (Relation::Evaluation, true) => {
+                "No term has two normal forms, whichever equation is applied wherever, as long as \
+                 priorities and conditions are decided on evaluated arguments."
+            }
+        });
+        self.changes(&proof.changes);
+        self.count_pairs(pairs);
+        match &proof.criterion {
+            Criterion::Orthogonal if pairs.trivial > 0 => {
+                self.say("No left side repeats a variable, so the rules are weakly orthogonal.");
+            }
+            Criterion::Orthogonal => {
+                self.say("No left side repeats a variable, so the rules are orthogonal.")
+            }
+            Criterion::Newman(termination) => {
+                let lines = open.iter().map(|pair| self.normalized(rewriter, pair)).collect();
+                self.list("The ends of each of the others have the same normal form:", lines);
+                self.say("By Newman's lemma, it remains to show that the rules terminate.");
+                if let (Ok(first), Some(last)) =
+                    (question.system(&mut Budget::new(u64::MAX)), system)
+                {
+                    self.termination_proof(&first, last, termination);
+                }
+            }
+            Criterion::DevelopmentClosed(all) => {
+                let lines =
+                    open.iter().zip(all).flat_map(|(pair, hops)| {
+                        let end = hops.last().map_or(&pair.ends[1], |hop| &hop.result);
+                        let developed = self.plain_terms([&pair.ends[0], end]).join(" -o-> ");
+                        [self.pair(pair), format!("  {developed}")]
+                            .into_iter()
+                            .chain(self.derivation(&pair.ends[1], hops, None))
+                    });
+                self.list(
+                    "The rules are left-linear and development closed. The first end of each pair reaches \
+                     the second, or for an overlap at the root a reduct of it, by contracting some redexes at once (-o->):",
+                    lines.collect(),
+                );
+            }
+            Criterion::StronglyClosed(all) => {
+                let lines =
+                    open.iter().zip(all).flat_map(|(pair, joins)| self.diagram(pair, joins, None));
+                self.list(
+                    "The rules are linear and strongly closed. Each pair joins with at most one step \
+                     from its first end, and also with at most one from its second:",
+                    lines.collect(),
+                );
+            }
+            Criterion::Labelling { labels, joins, removals } => {
+                let rules = rewriter.rules.iter().zip(labels);
+                let lines = rules.map(|(rule, label)| {
+                    format!("[{label}] {}", self.rule(&rewriter.signature, rule, "->"))
+                });
+                self.list("The rules are left-linear, and get these labels:", lines.collect());
+                let lines = open.iter().zip(joins).flat_map(|(pair, join)| {
+                    self.diagram(pair, std::slice::from_ref(join), Some(labels))
+                });
+                self.list("With them, each pair has a decreasing diagram:", lines.collect());
+                if !removals.is_empty() {
+                    self.say("The rules that copy a variable apply only finitely often.");
+                    self.removals(&with_steps(rewriter, &copying_rules(rewriter)), removals);
+                }
+            }
+            Criterion::FiniteForks { joins, removals } => {
+                let lines = open
+                    .iter()
+                    .zip(joins)
+                    .flat_map(|(pair, join)| self.diagram(pair, std::slice::from_ref(join), None));
+                self.list("The rules are left-linear, and each pair joins:", lines.collect());
+                self.say("It remains to show that the steps from the peaks, as further rules, apply only finitely often.");
+                self.removals(&with_steps(rewriter, &peak_steps(open)), removals);
+            }
+        }
+    }
+
+    fn changes(&mut self, changes: &[Change]) {
+        let signature: &Signature = &self.program.signature;
+        for change in changes {
+            match change {
+                Change::Add(rule, hops) => {
+                    let introduction =
+                        "This derivation is added as a rule, which changes no term's reducts:";
+                    self.list(
+                        introduction,
+                        Vec::from_iter(self.derivation(&rule.left, hops, None)),
+                    );
+                }
+                Change::Remove(rule, [first, second]) => {
+                    let mut lines = vec![self.plain_terms(rule.sides()).join(" -> ")];
+                    lines.extend(self.derivation(&rule.left, first, None));
+                    lines.extend(self.derivation(&rule.right, second, None));
+                    self.list("This rule is left out, since the others join its sides:", lines);
+                }
+                Change::Axioms(ops) => {
+                    let lines = ops.iter().map(|&(op, assoc)| {
+                        let axioms =
+                            if assoc { "associative and commutative" } else { "commutative" };
+                        format!("{} is {axioms}", signature.op(op).name)
+                    });
+                    self.list(
+                        "Steps that can be undone become axioms, and the rest is modulo them:",
+                        lines.collect(),
+                    );
+                }
+            }
+        }
+    }
+
+    fn count_pairs(&mut self, pairs: &Pairs) {
+        let total = pairs.trivial + pairs.settled + pairs.infeasible.len() + pairs.open.len();
+        let mut sentences = vec![match total {
+            0 => "There is no critical pair.".to_owned(),
+            1 => "There is one critical pair.".to_owned(),
+            _ => format!(
+                "There are {total} critical pairs, where an overlap at the root counts twice."
+            ),
+        }];
+        sentences.extend(
+            (pairs.trivial > 0).then(|| format!("In {}, both ends are the same.", pairs.trivial)),
+        );
+        sentences
+            .extend((pairs.settled > 0).then(|| format!("Priority settles {}.", pairs.settled)));
+        self.say(sentences.join(" "));
+        let lines = pairs.infeasible.iter().map(|pair| self.pair(pair)).collect();
+        self.list("These cannot arise, since their conditions never hold together:", lines);
+    }
+
+    fn pair(&self, pair: &CriticalPair) -> String {
+        let terms = self.plain_terms([&pair.ends[0], &pair.peak, &pair.ends[1]]);
+        format!("{} <- {} -> {}", terms[0], terms[1], terms[2])
+    }
+
+    fn normalized(&self, rewriter: &Rewriter, pair: &CriticalPair) -> String {
+        let budget = &mut Budget::new(u64::MAX);
+        let normal = rewriter.normal_form(&pair.ends[0], &mut FxHashMap::default(), budget);
+        format!("{}  joins at {}", self.pair(pair), self.plain_terms(normal.iter()).concat())
+    }
+
+    fn diagram(
+        &self,
+        pair: &CriticalPair,
+        joins: &[Join],
+        labels: Option<&[usize]>,
+    ) -> Vec<String> {
+        let first =
+            labels.map(|it| format!("  with [{}] and [{}]", it[pair.rules[0]], it[pair.rules[1]]));
+        let sides = joins.iter().flat_map(|join| pair.ends.iter().zip(join));
+        let mut lines = vec![self.pair(pair) + &first.unwrap_or_default()];
+        lines.extend(sides.filter_map(|(end, hops)| self.derivation(end, hops, labels)));
+        lines
+    }
+
+    /// `None` for no steps.
+    fn derivation(&self, start: &Term, hops: &[Hop], labels: Option<&[usize]>) -> Option<String> {
+        let terms = self.plain_terms([start].into_iter().chain(hops.iter().map(|hop| &hop.result)));
+        let steps = hops.iter().zip(&terms[1..]).map(|(hop, term)| match labels {
+            Some(labels) => format!(" -[{}]-> {term}", labels[hop.rule]),
+            None => format!(" -> {term}"),
+        });
+        (!hops.is_empty()).then(|| format!("  {}{}", terms[0], steps.collect::<String>()))
+    }
+}

@@ -1,0 +1,91 @@
+//! Loops and forks in words.
+
+use rewright_terms::Term;
+
+use super::Writer;
+use crate::Relation;
+use crate::check::symbolic::Repetition;
+use crate::proof::counterexample::{
+    Apart, EvaluationFork, EvaluationLoop, Reason, RewriteFork, RewriteLoop,
+};
+
+impl Writer<'_> {
+    pub fn rewriting_loops(&mut self, found: &RewriteLoop) {
+        let results = found.moves.iter().map(|step| &step.result);
+        let terms = self.plain_terms([&found.start].into_iter().chain(results));
+        let steps = found.moves.iter().zip(&terms[1..]).map(|(step, term)| match step.reason {
+            Reason::Equation(origin) => format!("-> {term}    by {}", self.equation(origin)),
+            Reason::Condition(origin) => {
+                format!("=> {term}    the condition of {}", self.equation(origin))
+            }
+            Reason::Axiom => format!(" = {term}    by the axioms"),
+        });
+        let lines = [format!("   {}", terms[0])].into_iter().chain(steps).collect();
+        self.list(
+            "Rewriting need not end, if any rule may be applied anywhere. There is a loop:",
+            lines,
+        );
+        self.say("The last term contains an instance of the first, so these steps can be repeated for ever.");
+    }
+
+    pub fn evaluation_loops(&mut self, found: &EvaluationLoop, repetition: &Repetition) {
+        let calls = repetition.calls.iter().map(|(call, _)| call);
+        let terms = self.plain_terms(calls.chain([&repetition.again]));
+        let steps = repetition.calls.iter().zip(&terms[1..]);
+        let steps =
+            steps.map(|((_, origin), term)| format!("=> {term}    by {}", self.equation(*origin)));
+        let lines = [format!("   {}", terms[0])].into_iter().chain(steps).collect();
+        self.list("Evaluation in the innermost order does not always end. Each of these calls needs the next:", lines);
+        self.say("The last is an instance of the first, and priorities and conditions treat it the same way.");
+        self.list("So this term has no result:", self.plain_terms(&found.witness));
+    }
+
+    pub fn rewriting_forks(&mut self, fork: &RewriteFork) {
+        for (hops, introduction) in
+            fork.branches.iter().zip(["If any rule may be applied anywhere, then", "and also"])
+        {
+            let terms = self
+                .plain_terms([&fork.peak].into_iter().chain(hops.iter().map(|hop| &hop.result)));
+            let arrows = ["  "].into_iter().chain(std::iter::repeat("->"));
+            self.list(
+                introduction,
+                arrows.zip(terms).map(|(arrow, term)| format!("{arrow} {term}")).collect(),
+            );
+        }
+        self.say(match &fork.reason {
+            Apart::Caps => "The two ends have no common reduct: they differ at a place that no rule can change.".to_owned(),
+            Apart::Finite => "Each of the two ends has finitely many reducts, and they share none.".to_owned(),
+            Apart::Automata(automata) => format!(
+                "The two ends have no common reduct: tree automata of {} and {} states accept all \
+                 reducts of one each, and no term is accepted by both.",
+                automata[0].state_count(),
+                automata[1].state_count()
+            ),
+        });
+    }
+
+    pub fn evaluation_forks(&mut self, fork: &EvaluationFork) {
+        let first = match self.relation {
+            Relation::Unrestricted => "A term has two normal forms:",
+            Relation::Evaluation => {
+                "A term has two normal forms, and no priority chooses between them:"
+            }
+        };
+        for (branch, introduction) in fork.branches.iter().zip([first, "and also"]) {
+            let terms = self.plain_terms([&fork.peak, &branch.reduct, &branch.normal_form]);
+            let mut lines = vec![format!("    {}", terms[0])];
+            lines.push(format!("->  {}    by {}", terms[1], self.equation(branch.equation)));
+            lines
+                .extend((branch.reduct != branch.normal_form).then(|| format!("->* {}", terms[2])));
+            self.list(introduction, lines);
+        }
+    }
+
+    /// Terms over the symbols of the program, with new names for their variables.
+    pub(super) fn plain_terms<'t>(
+        &self,
+        terms: impl IntoIterator<Item = &'t Term> + Clone,
+    ) -> Vec<String> {
+        self.terms(&self.program.signature, None, terms)
+    }
+}

@@ -1,0 +1,205 @@
+//! Replaying forks.
+
+use std::borrow::Cow;
+
+use rewright_terms::matching::{Guide, Matches};
+use rewright_terms::{
+    Budget, Condition, EquationRef, Head, Priority, Program, Rule, Substitution, Term, canonical,
+    reference,
+};
+
+use super::diagrams::end_of;
+use super::{Checked, require};
+use crate::proof::counterexample::{Apart, EvaluationFork, RewriteFork};
+use crate::theory::automaton::{Automaton, State, States};
+use crate::theory::reducts::Reducts;
+use crate::theory::rewriter::Rewriter;
+use crate::theory::shape::{clash, frozen, has_only_variables_of, walk};
+use crate::{Bounded, Relation};
+
+pub(crate) fn check_rewriting(
+    rewriter: &Rewriter,
+    fork: &RewriteFork,
+    budget: &mut Budget,
+) -> Checked<()> {
+    for hops in &fork.branches {
+        end_of(rewriter, &fork.peak, hops, budget)?;
+    }
+    require(are_apart(rewriter, fork.ends(), &fork.reason, budget)?, "the ends may join")
+}
+
+/// More reducts than this are not listed.
+pub(crate) const MAX_FINITE: usize = 400;
+
+pub(crate) fn are_apart(
+    rewriter: &Rewriter,
+    ends: [&Term; 2],
+    reason: &Apart,
+    budget: &mut Budget,
+) -> Bounded<bool> {
+    let [first, second] = ends.map(frozen);
+    Ok(match reason {
+        Apart::Caps => clash(&rewriter.cap(&first, budget)?, &rewriter.cap(&second, budget)?),
+        Apart::Finite => {
+            let [first, second] = ends.map(Reducts::of);
+            let first = first.explore(rewriter, usize::MAX, MAX_FINITE, budget)?;
+            let second = second.explore(rewriter, usize::MAX, MAX_FINITE, budget)?;
+            lists_all_steps(rewriter)
+                && first.is_complete()
+                && second.is_complete()
+                && first.terms().all(|term| second.index_of(term).is_none())
+        }
+        Apart::Automata(automata) => {
+            rewriter.theory.is_empty()
+                && accepts_reducts(rewriter, &automata[0], &first, budget)?
+                && accepts_reducts(rewriter, &automata[1], &second, budget)?
+                && !automata[0].meets(&automata[1], budget)?
+        }
+    })
+}
+
+/// Whether [`Rewriter::steps`] leaves none out.
+pub(crate) fn lists_all_steps(rewriter: &Rewriter) -> bool {
+    rewriter.details.iter().all(|details| !details.is_restricted)
+        && rewriter.rules.iter().all(|rule| has_only_variables_of(&rule.right, &rule.left))
+}
+
+fn accepts_reducts(
+    rewriter: &Rewriter,
+    automaton: &Automaton,
+    term: &Term,
+    budget: &mut Budget,
+) -> Bounded<bool> {
+    for state in 0..automaton.state_count() as State {
+        for rule in rewriter.rules.iter() {
+            for states in automaton.matches(&rule.left, state, budget)? {
+                if !automaton.covers(&rule.right, &states, state, budget)? {
+                    return Ok(false);
+                }
+            }
+        }
+    }
+    automaton.covers(term, &States::new(), automaton.accepting, budget)
+}
+
+pub(crate) fn check_evaluation(
+    program: &Program,
+    relation: Relation,
+    fork: &EvaluationFork,
+    budget: &mut Budget,
+) -> Checked<()> {
+    for branch in &fork.branches {
+        let reducts = reducts_by(program, branch.equation, &fork.peak, budget)?;
+        require(reducts.contains(&branch.reduct), "the equation does not apply")?;
+        let normal_form = reference::normalize(program, &branch.reduct, budget)?;
+        require(normal_form == branch.normal_form, "that is not the normal form")?;
+        require(is_final(program, relation, &normal_form, budget)?, "a condition may yet hold")?;
+    }
+    require(fork.branches[0].normal_form != fork.branches[1].normal_form, "the normal forms agree")
+}
+
+/// An oriented condition that fails on a normal form may hold on the way to it, or on another.
+pub(crate) fn is_final(
+    program: &Program,
+    relation: Relation,
+    normal_form: &Term,
+    budget: &mut Budget,
+) -> Bounded<bool> {
+    if relation == Relation::Evaluation {
+        return Ok(true);
+    }
+    budget.spend(normal_form.size() as u64)?;
+    for term in normal_form.subterms() {
+        for equation in term.op().map_or(&[][..], |op| program.equations_of(op)) {
+            if matches(program, equation, term).next(budget)?.is_some() {
+                return Ok(false);
+            }
+        }
+    }
+    Ok(true)
+}
+
+/// What an equation makes of a canonical term in one step, wherever its conditions hold and no
+/// equation of higher priority applies.
+pub(crate) fn reducts_by(
+    program: &Program,
+    origin: EquationRef,
+    term: &Term,
+    budget: &mut Budget,
+) -> Bounded<Vec<Term>> {
+    let (signature, equation) = (&program.signature, program.equation(origin));
+    let mut reducts = Vec::new();
+    walk(term, |position, redex| {
+        budget.spend(1)?;
+        if redex.op() != Some(origin.op) || is_outranked(program, origin, redex, budget)? {
+            return Ok(());
+        }
+        for mut found in matches(program, equation, redex).collect(budget)? {
+            budget.spend(4 * (term.size() + equation.right.size()) as u64)?;
+            if equation.is_executable() && holds(program, equation, &mut found.bindings, budget)? {
+                let right = found.bindings.instantiate(signature, &equation.right);
+                let contractum = found.replace(signature, &equation.left, right);
+                reducts.push(canonical::form(signature, &term.replace_at(position, contractum)));
+            }
+        }
+        Ok(())
+    })?;
+    let is_lazy = |it: &Term| matches!(it.head(), Head::Builtin(builtin) if builtin.is_lazy());
+    Ok(if term.subterms().any(is_lazy) { Vec::new() } else { reducts })
+}
+
+fn is_outranked(
+    program: &Program,
+    origin: EquationRef,
+    redex: &Term,
+    budget: &mut Budget,
+) -> Bounded<bool> {
+    if program.signature.op(origin.op).priority == Priority::None {
+        return Ok(false);
+    }
+    for earlier in program.equations_to_try(origin.op).into_iter().take_while(|&it| it != origin) {
+        if reference::applies(program, program.equation(earlier), redex, budget)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+fn matches<'a>(program: &'a Program, equation: &'a Rule, term: &Term) -> Matches<'a> {
+    let guide = Cow::Owned(Guide::of_equation(&program.signature, equation));
+    Matches::of_left_side(program, equation, guide, term)
+}
+
+/// Takes the first match of each pattern.
+fn holds(
+    program: &Program,
+    equation: &Rule,
+    bindings: &mut Substitution,
+    budget: &mut Budget,
+) -> Bounded<bool> {
+    for condition in &equation.conditions {
+        let terms = condition.terms().map(|term| bindings.instantiate(&program.signature, term));
+        let values = terms.map(|term| reference::normalize(program, &term, budget));
+        let values = values.collect::<Bounded<Vec<Term>>>()?;
+        let holds = match condition {
+            Condition::Holds(_) => values[0].as_bool() == Some(true),
+            Condition::Equal(..) => values[0] == values[1],
+            Condition::Differ(..) => values[0] != values[1],
+            Condition::Match { strategy: Some(_), .. } => false,
+            Condition::Match { pattern, .. } | Condition::Reaches { pattern, .. } => {
+                let mut all = Matches::new(
+                    program,
+                    &equation.variables,
+                    pattern,
+                    &values[0],
+                    bindings.clone(),
+                );
+                all.next(budget)?.map(|found| *bindings = found.bindings).is_some()
+            }
+        };
+        if !holds {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,91 @@
+//! Replaying loops.
+
+use rewright_terms::matching::{is_instance, match_syntactic};
+use rewright_terms::{
+    Budget, EquationRef, Head, Program, Substitution, Term, Undecided, canonical, reference,
+};
+
+use super::symbolic::{Repetition, Run, Symbolic};
+use super::{Checked, Rejection, require};
+use crate::proof::counterexample::{EvaluationLoop, Move, Reason, RewriteLoop};
+use crate::theory::shape::{binary, clash};
+
+pub(crate) fn check_rewriting(
+    program: &Program,
+    found: &RewriteLoop,
+    budget: &mut Budget,
+) -> Checked<()> {
+    let mut term = &found.start;
+    for step in &found.moves {
+        budget.spend(4 * (term.size() as u64 + step.result.size() as u64))?;
+        require(is_move(program, term, step), "a step of the loop is no step")?;
+        term = &step.result;
+    }
+    require(found.moves.iter().any(|step| step.reason != Reason::Axiom), "the loop is empty")?;
+    let repeats = |term: &Term| !clash(term, &found.start) && is_instance(term, &found.start);
+    require(term.subterms().any(repeats), "the loop does not come back")
+}
+
+fn is_move(program: &Program, term: &Term, step: &Move) -> bool {
+    let signature = &program.signature;
+    let sides = |origin: EquationRef, right: &Term| {
+        [&program.equation(origin).left, right].map(|side| binary(signature, side))
+    };
+    match step.reason {
+        Reason::Axiom => {
+            canonical::form(signature, term) == canonical::form(signature, &step.result)
+        }
+        Reason::Equation(origin) => {
+            let equation = program.equation(origin);
+            let [left, right] = sides(origin, &equation.right);
+            equation.conditions.is_empty()
+                && is_step([&left, &right], term, &step.position, &step.result)
+        }
+        Reason::Condition(origin) => {
+            let first =
+                program.equation(origin).conditions.first().and_then(|it| it.terms().next());
+            first.zip(term.at(&step.position)).is_some_and(|(first, redex)| {
+                let [left, first] = sides(origin, first);
+                is_step([&left, &first], redex, &[], &step.result)
+            })
+        }
+    }
+}
+
+/// Whether an instance of the rule, at `position`, turns `term` into `result`.
+pub(super) fn is_step(
+    [left, right]: [&Term; 2],
+    term: &Term,
+    position: &[u32],
+    result: &Term,
+) -> bool {
+    let mut bindings = Substitution::default();
+    term.at(position).zip(result.at(position)).is_some_and(|(redex, contractum)| {
+        match_syntactic(left, redex, &mut bindings)
+            && match_syntactic(right, contractum, &mut bindings)
+            && term.replace_at(position, contractum.clone()) == *result
+    })
+}
+
+/// The steps for which the reference interpreter must still be running on a witness.
+const REPLAY: u64 = 2000;
+const SHORT_REPLAY: u64 = 60;
+
+pub(crate) fn check_evaluation(
+    program: &Program,
+    found: &EvaluationLoop,
+    budget: &mut Budget,
+) -> Checked<Repetition> {
+    let Run::Loops(repetition) = Symbolic::new(program).run(&found.start, budget)? else {
+        return Err(Rejection::Flaw("no call repeats"));
+    };
+    if let Some(witness) = &found.witness {
+        require(is_instance(witness, &found.start), "the witness is no instance of the loop")?;
+        // Literals can double in length with each step.
+        let computes = repetition.again.subterms().any(|it| matches!(it.head(), Head::Builtin(_)));
+        let steps = if computes { SHORT_REPLAY } else { REPLAY };
+        let replay = reference::normalize(program, witness, &mut Budget::new(steps));
+        require(replay == Err(Undecided::OutOfBudget), "the witness has a normal form")?;
+    }
+    Ok(repetition)
+}

@@ -1,0 +1,321 @@
+//! Innermost evaluation of a term whose variables stand for unknown normal forms.
+//!
+//! It takes only the steps that every instance takes. So if a call needs an instance of itself,
+//! no instance of the term has a normal form.
+
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use rewright_terms::matching::{Guide, Matches, is_instance};
+use rewright_terms::{
+    Applied, Budget, Builtin, Condition, EquationRef, Head, OpId, Program, Rule, Substitution,
+    Term, Undecided, VarId, canonical, deep,
+};
+use rustc_hash::FxHashMap;
+
+use crate::Bounded;
+use crate::theory::shape::{clash, is_var, var, variable_bound};
+use crate::theory::translate::{check_supported, tried_order};
+
+pub(crate) enum Run {
+    Loops(Repetition),
+    /// Nothing repeated. If a variable is given, its value decides how evaluation goes on.
+    Ends(Option<VarId>),
+}
+
+/// Calls of which each needs the next, by an equation, and the last needs `again`.
+#[derive(Clone, Debug)]
+pub(crate) struct Repetition {
+    pub calls: Vec<(Term, EquationRef)>,
+    /// An instance of the first call.
+    pub again: Term,
+}
+
+/// A run that nests more calls than this is given up.
+const MAX_DEPTH: usize = 48;
+const MAX_SIZE: usize = 2000;
+
+pub(crate) struct Symbolic<'a> {
+    program: &'a Program,
+    /// Then the equations of one operator may apply to the calls of another.
+    has_identities: bool,
+    equations: FxHashMap<OpId, Rc<[EquationRef]>>,
+    stack: Vec<(Term, EquationRef)>,
+    first_unknown: u32,
+    /// The terms whose values the later variables stand for, and the variable that each waits for.
+    unknowns: Vec<(Term, VarId)>,
+}
+
+enum Halt {
+    /// What happens depends on the value of this variable.
+    Needs(VarId),
+    Loops(Repetition),
+    GivesUp,
+    Undecided(Undecided),
+}
+
+impl From<Undecided> for Halt {
+    fn from(undecided: Undecided) -> Halt {
+        Halt::Undecided(undecided)
+    }
+}
+
+impl<'a> Symbolic<'a> {
+    pub fn new(program: &'a Program) -> Symbolic<'a> {
+        let equations = FxHashMap::default();
+        let has_identity = |&op: &OpId| program.signature.op(op).axioms.identity.is_some();
+        let has_identities = program.definitions.keys().any(has_identity);
+        Symbolic {
+            program,
+            has_identities,
+            equations,
+            stack: Vec::new(),
+            first_unknown: 0,
+            unknowns: Vec::new(),
+        }
+    }
+
+    pub fn run(&mut self, start: &Term, budget: &mut Budget) -> Bounded<Run> {
+        self.first_unknown = variable_bound([start]);
+        self.stack.clear();
+        self.unknowns.clear();
+        match self.evaluate(start, &Substitution::default(), budget) {
+            Err(Halt::Loops(repetition)) => Ok(Run::Loops(repetition)),
+            Err(Halt::Undecided(undecided)) => Err(undecided),
+            _ => Ok(Run::Ends(self.unknowns.first().map(|(_, needed)| *needed))),
+        }
+    }
+
+    fn evaluate(
+        &mut self,
+        term: &Term,
+        bindings: &Substitution,
+        budget: &mut Budget,
+    ) -> Result<Term, Halt> {
+        budget.spend(4)?;
+        match *term.head() {
+            Head::Var(_) => Ok(bindings.apply(term)),
+            Head::Builtin(builtin) if builtin.is_lazy() => deep(|| {
+                let test = self.evaluate(&term.args()[0], bindings, budget)?;
+                match test.as_bool().map(|test| builtin.chosen_argument(test)) {
+                    Some(0) => Ok(test),
+                    Some(chosen) => self.evaluate(&term.args()[chosen], bindings, budget),
+                    None => match test.variables().next() {
+                        Some(needed) => Ok(self.unknown(bindings.apply(term), needed)),
+                        None => Err(Halt::GivesUp),
+                    },
+                }
+            }),
+            _ => {
+                let args = canonical::written_arguments(&self.program.signature, term).into_iter();
+                let args = args.map(|arg| self.evaluate(arg, bindings, budget));
+                let args = deep(|| args.collect::<Result<Vec<Term>, Halt>>())?;
+                let call = Term::new(term.head().clone(), args);
+                let depth = self.stack.len();
+                match self.call(&call, budget) {
+                    // If that call does not end, neither does the evaluation.
+                    Err(Halt::Needs(needed)) => {
+                        self.stack.truncate(depth);
+                        Ok(self.unknown(call, needed))
+                    }
+                    result => result,
+                }
+            }
+        }
+    }
+
+    fn unknown(&mut self, term: Term, needed: VarId) -> Term {
+        let waits = needed.0.checked_sub(self.first_unknown);
+        let needed = waits.map_or(needed, |index| self.unknowns[index as usize].1);
+        let index =
+            self.unknowns.iter().position(|(known, _)| *known == term).unwrap_or_else(|| {
+                self.unknowns.push((term, needed));
+                self.unknowns.len() - 1
+            });
+        var(self.first_unknown + index as u32)
+    }
+
+    fn call(&mut self, call: &Term, budget: &mut Budget) -> Result<Term, Halt> {
+        if call.size() > MAX_SIZE || self.stack.len() > MAX_DEPTH {
+            return Err(Halt::GivesUp);
+        }
+        let op = match *call.head() {
+            Head::Builtin(builtin) => return apply(builtin, call),
+            Head::Op(op) => op,
+            _ => return Ok(call.clone()),
+        };
+        let signature = &self.program.signature;
+        let mut call = call.clone();
+        if !signature.op(op).axioms.is_free() {
+            require_ground(&call)?;
+            call = canonical::apply(signature, op, call.args().iter().cloned());
+            if call.op() != Some(op) {
+                return Ok(call);
+            }
+        }
+        budget.spend((self.stack.len() + self.unknowns.len()) as u64)?;
+        let repeats =
+            |(earlier, _): &(Term, _)| !clash(&call, earlier) && is_instance(&call, earlier);
+        if let Some(first) = self.stack.iter().rposition(repeats) {
+            let calls = self.stack[first..].iter().map(|(call, by)| (self.spelled_out(call), *by));
+            return Err(Halt::Loops(Repetition {
+                calls: calls.collect(),
+                again: self.spelled_out(&call),
+            }));
+        }
+        for &equation in self.equations_to_try(op, budget)?.iter() {
+            self.stack.push((call.clone(), equation));
+            let result = self.apply_equation(self.program.equation(equation), &call, budget)?;
+            self.stack.pop();
+            if let Some(result) = result {
+                return Ok(result);
+            }
+        }
+        Ok(call)
+    }
+
+    fn equations_to_try(&mut self, op: OpId, budget: &mut Budget) -> Bounded<Rc<[EquationRef]>> {
+        if let Some(known) = self.equations.get(&op) {
+            return Ok(known.clone());
+        }
+        let order = tried_order(self.program, op, budget)?.into_iter();
+        let equations: Rc<[EquationRef]> = match self.has_identities {
+            true => self.program.equations_to_try(op).into(),
+            false => order.map(|index| EquationRef { op, index: index as u32 }).collect(),
+        };
+        self.equations.insert(op, equations.clone());
+        Ok(equations)
+    }
+
+    fn apply_equation(
+        &mut self,
+        rule: &Rule,
+        call: &Term,
+        budget: &mut Budget,
+    ) -> Result<Option<Term>, Halt> {
+        budget.spend(2 * rule.left.size() as u64)?;
+        let signature = &self.program.signature;
+        if self.is_syntactic(rule, &rule.left) {
+            let mut bindings = Substitution::default();
+            if !matches(&rule.left, call, &mut bindings)?
+                || !self.holds(rule, &mut bindings, budget)?
+            {
+                return Ok(None);
+            }
+            return self.evaluate(&rule.right, &bindings, budget).map(Some);
+        }
+        require_ground(call)?;
+        let guide = Cow::Owned(Guide::of_equation(signature, rule));
+        let mut all = Matches::of_left_side(self.program, rule, guide, call);
+        while let Some(mut found) = all.next(budget)? {
+            // A variable may have taken arguments that are not yet normal together.
+            let is_share = |(_, value): (VarId, &Term)| value.head() == call.head();
+            if !rule.conditions.is_empty() && found.bindings.iter().any(is_share) {
+                return Err(Halt::GivesUp);
+            }
+            if self.holds(rule, &mut found.bindings, budget)? {
+                let right = found.bindings.instantiate(signature, &rule.right);
+                let reduct = found.replace(signature, &rule.left, right);
+                return self.evaluate(&reduct, &Substitution::default(), budget).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    fn holds(
+        &mut self,
+        rule: &Rule,
+        bindings: &mut Substitution,
+        budget: &mut Budget,
+    ) -> Result<bool, Halt> {
+        if check_supported(rule).is_err() || !rule.is_executable() {
+            return Err(Halt::GivesUp);
+        }
+        for condition in &rule.conditions {
+            let values = condition.terms().map(|term| self.evaluate(term, bindings, budget));
+            let values = values.collect::<Result<Vec<Term>, Halt>>()?;
+            let holds = match (condition, condition.pattern()) {
+                (_, Some(pattern)) if !self.is_syntactic(rule, pattern) => {
+                    return Err(Halt::GivesUp);
+                }
+                (_, Some(pattern)) => matches(pattern, &values[0], bindings)?,
+                (Condition::Equal(..), _) => are_equal(&values[0], &values[1])?,
+                (Condition::Differ(..), _) => !are_equal(&values[0], &values[1])?,
+                _ => are_equal(&values[0], &Term::bool(true))?,
+            };
+            if !holds {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn is_syntactic(&self, rule: &Rule, pattern: &Term) -> bool {
+        pattern.subterms().all(|term| match term.head() {
+            Head::Op(op) => self.program.signature.op(*op).axioms.is_free(),
+            Head::Var(var) => rule.variables[var.index()].language.is_none(),
+            head => !matches!(head, Head::Context(_)),
+        })
+    }
+
+    /// With the terms in place of the variables that stand for their values.
+    fn spelled_out(&self, term: &Term) -> Term {
+        let mut terms = Substitution::default();
+        for (index, (term, _)) in (self.first_unknown..).zip(&self.unknowns) {
+            terms.bind(VarId(index), terms.apply(term));
+        }
+        terms.apply(term)
+    }
+}
+
+fn apply(builtin: Builtin, call: &Term) -> Result<Term, Halt> {
+    if matches!(builtin, Builtin::Eq | Builtin::Ne) {
+        let are_equal = are_equal(&call.args()[0], &call.args()[1])?;
+        return Ok(Term::bool(are_equal == (builtin == Builtin::Eq)));
+    }
+    require_ground(call)?;
+    match builtin.apply(call.args()) {
+        Applied::Value(value) if is_small(&value) => Ok(value),
+        Applied::Stuck => Ok(call.clone()),
+        _ => Err(Halt::GivesUp),
+    }
+}
+
+/// Steps on larger literals would cost more than the budget is charged.
+fn is_small(value: &Term) -> bool {
+    match value.head() {
+        Head::Int(value) => i128::try_from(value).is_ok(),
+        Head::Str(value) => value.len() < MAX_SIZE,
+        _ => true,
+    }
+}
+
+fn require_ground(term: &Term) -> Result<(), Halt> {
+    term.variables().next().map_or(Ok(()), |needed| Err(Halt::Needs(needed)))
+}
+
+fn are_equal(left: &Term, right: &Term) -> Result<bool, Halt> {
+    if left == right || clash(left, right) {
+        return Ok(left == right);
+    }
+    let mut pairs = left.subterms().zip(right.subterms());
+    let needed =
+        pairs.find_map(|(left, right)| left.as_var().or(right.as_var()).filter(|_| left != right));
+    Err(needed.map_or(Halt::GivesUp, Halt::Needs))
+}
+
+fn matches(pattern: &Term, value: &Term, bindings: &mut Substitution) -> Result<bool, Halt> {
+    if clash(pattern, value) {
+        return Ok(false);
+    }
+    let mut pending = vec![(pattern, value)];
+    while let Some((pattern, value)) = pending.pop() {
+        match pattern.as_var().map(|var| (var, bindings.get(var))) {
+            Some((_, Some(bound))) if !are_equal(bound, value)? => return Ok(false),
+            Some((var, _)) => bindings.bind(var, value.clone()),
+            None if is_var(value) => require_ground(value)?,
+            None => pending.extend(pattern.args().iter().zip(value.args()).rev()),
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,12 @@
+//! What the lints and the converter ask: counterexamples and overlaps, as data.
+
+mod competition;
+mod forks;
+mod loops;
+
+pub use competition::competing_equations;
+pub(crate) use forks::may_fork;
+pub use forks::{Fork, find_forks};
+pub use loops::{Loop, find_loops};
+
+const MAX_FINDINGS: usize = 100;

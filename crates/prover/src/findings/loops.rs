@@ -1,0 +1,119 @@
+//! A quick look for loops. It costs next to nothing where recursion is structural.
+
+use std::cell::LazyCell;
+
+use rewright_terms::{Budget, EquationRef, OpId, Program, Term, Variable};
+
+use super::MAX_FINDINGS;
+use crate::Relation;
+use crate::argument::variable_names;
+use crate::check::{self, Rejection};
+use crate::proof::counterexample::Reason;
+use crate::search::attempt;
+use crate::search::driving::{Driver, suspect_groups};
+use crate::search::loops::{LoopSearch, unbound_variable_loops};
+use crate::theory::shape::variable_bound;
+
+/// Each term leads to the next by its equation, and the last to `end`, which is or contains an
+/// instance of the first.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Loop {
+    pub steps: Vec<(Term, EquationRef)>,
+    pub end: Term,
+    /// A ground term that loops so, if there is one.
+    pub witness: Option<Term>,
+    pub variables: Vec<Variable>,
+}
+
+/// The groups of operators that are not plainly structural share these steps.
+const SHARED_STEPS: u64 = 12_000;
+const STEPS_PER_EQUATION: u64 = 200;
+
+/// Loops among the equations of `ops`, at most one for each group of them that call each other.
+/// What has been found when the budget runs out is kept.
+pub fn find_loops(
+    program: &Program,
+    ops: &[OpId],
+    relation: Relation,
+    budget: &mut Budget,
+) -> Vec<Loop> {
+    let mut loops = Vec::new();
+    let result = match relation {
+        Relation::Evaluation => evaluation_loops(program, ops, &mut loops, budget),
+        Relation::Unrestricted => rewriting_loops(program, &mut loops, budget),
+    };
+    _ = result.map_err(Rejection::undecided);
+    loops
+}
+
+fn evaluation_loops(
+    program: &Program,
+    ops: &[OpId],
+    loops: &mut Vec<Loop>,
+    budget: &mut Budget,
+) -> check::Checked<()> {
+    let groups = suspect_groups(program, ops);
+    let mut driver = LazyCell::new(|| Driver::new(program));
+    let size =
+        |group: &[OpId]| group.iter().map(|&op| program.equations_of(op).len() as u64).sum::<u64>();
+    for group in &groups {
+        let share = SHARED_STEPS / groups.len() as u64 + STEPS_PER_EQUATION * size(group);
+        let Some(found) = attempt(budget, share, |it| driver.find_loop(group, it))?.flatten()
+        else {
+            continue;
+        };
+        let repetition =
+            check::loops::check_evaluation(program, &found, &mut Budget::new(2 * share))?;
+        loops.push(Loop::new(program, repetition.calls, repetition.again, found.witness));
+    }
+    Ok(())
+}
+
+fn rewriting_loops(
+    program: &Program,
+    loops: &mut Vec<Loop>,
+    budget: &mut Budget,
+) -> check::Checked<()> {
+    let mut found: Vec<_> = unbound_variable_loops(program).take(MAX_FINDINGS).collect();
+    let searched = attempt(budget, budget.left() / 2, |budget| {
+        LoopSearch::new(program, budget)?.run(MAX_FINDINGS, budget.left() / 2, budget)
+    })?;
+    found.extend(searched.into_iter().flatten());
+    let constant = first_constant(program);
+    for found in found {
+        check::loops::check_rewriting(program, &found, budget)?;
+        let terms = [&found.start].into_iter().chain(found.moves.iter().map(|step| &step.result));
+        let steps = terms.zip(&found.moves).filter_map(|(term, step)| match step.reason {
+            Reason::Equation(equation) | Reason::Condition(equation) => {
+                Some((term.clone(), equation))
+            }
+            Reason::Axiom => None,
+        });
+        let end = found.moves.last().expect("a loop has a step").result.clone();
+        let witness =
+            found.start.map_variables(&mut |var| constant.clone().unwrap_or(Term::var(var)));
+        loops.push(Loop::new(program, steps.collect(), end, Some(witness).filter(Term::is_ground)));
+    }
+    Ok(())
+}
+
+/// A constant of the sort that the equations are over, without equations if possible.
+fn first_constant(program: &Program) -> Option<Term> {
+    let sort = program.signature.op(*program.definitions.keys().next()?).result;
+    let constants = program.signature.operators_of(sort).filter(|op| op.arity() == 0);
+    constants
+        .min_by_key(|op| program.definitions.contains_key(&op.id))
+        .map(|op| Term::constant(op.id))
+}
+
+impl Loop {
+    fn new(
+        program: &Program,
+        steps: Vec<(Term, EquationRef)>,
+        end: Term,
+        witness: Option<Term>,
+    ) -> Loop {
+        let count = variable_bound(steps.iter().map(|(term, _)| term).chain([&end]));
+        Loop { variables: variable_names(&program.signature, count), steps, end, witness }
+    }
+}

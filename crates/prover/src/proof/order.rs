@@ -1,0 +1,64 @@
+//! Well-founded orders on terms.
+
+use indexmap::IndexMap;
+use rewright_terms::{Head, IBig, Term};
+use rustc_hash::FxBuildHasher;
+
+use crate::theory::polynomial::Polynomial;
+use crate::theory::shape::symbol;
+
+pub(crate) type BySymbol<T> = IndexMap<Head, T, FxBuildHasher>;
+
+/// Terms are compared by their values, and those of equal value by the path order. With both, this
+/// is the order of Yamada, Kusakari and Sakabe, "A unified ordering for termination proving".
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Order {
+    pub interpretation: Option<Interpretation>,
+    pub path: Option<BySymbol<PathSymbol>>,
+}
+
+/// Terms as vectors of natural numbers. One is greater than another if its first component is, and
+/// no other is less. A symbol that is not listed is 0.
+#[derive(Clone, Debug)]
+pub(crate) struct Interpretation {
+    pub dimension: usize,
+    pub functions: BySymbol<Function>,
+}
+
+/// For each component, the polynomials whose maximum it is. Component `c` of argument `i` is their
+/// variable `i * dimension + c`.
+pub(crate) type Function = Vec<Vec<Polynomial>>;
+
+/// How a lexicographic path order sees a symbol. One that is not listed is a least constant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum PathSymbol {
+    /// The term counts as this argument.
+    Collapses(usize),
+    /// Its precedence, and the arguments that count, in the order in which they are compared.
+    Keeps { level: usize, arguments: Vec<usize> },
+}
+
+impl Order {
+    /// Whether an argument of the root of `term` makes any difference.
+    pub fn regards(&self, term: &Term, index: usize) -> bool {
+        let symbol = symbol(term);
+        let in_value = self.interpretation.as_ref().is_some_and(|interpretation| {
+            let polynomials = interpretation.functions.get(&symbol).into_iter().flatten().flatten();
+            let mut variables = polynomials.flat_map(Polynomial::variables);
+            variables.any(|variable| variable as usize / interpretation.dimension == index)
+        });
+        in_value
+            || match self.path.as_ref().and_then(|path| path.get(&symbol)) {
+                Some(PathSymbol::Collapses(kept)) => *kept == index,
+                Some(PathSymbol::Keeps { arguments, .. }) => arguments.contains(&index),
+                None => false,
+            }
+    }
+}
+
+impl Interpretation {
+    pub fn terms(&self) -> impl Iterator<Item = (&[u32], &IBig)> {
+        let polynomials = self.functions.values().flatten().flatten();
+        polynomials.flat_map(Polynomial::terms).map(|(monomial, factor)| (&monomial[..], factor))
+    }
+}

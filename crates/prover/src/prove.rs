@@ -1,0 +1,259 @@
+//! Deciding a property: the searches for a proof and for a counterexample take turns.
+
+use rewright_terms::notation::Notation;
+use rewright_terms::{Budget, OpId, Program, Term, Undecided};
+
+use crate::argument::{Argument, Writer};
+use crate::check::{self, Rejection};
+use crate::search::attempt;
+use crate::search::confluence::ConfluenceSearch;
+use crate::search::driving::{Driver, suspect_groups};
+use crate::search::forks::{find_fork, forking_pairs};
+use crate::search::instances::forking_instance;
+use crate::search::kinds::ROUNDS;
+use crate::search::loops::{LoopSearch, unbound_variable_loops};
+use crate::search::termination::TerminationSearch;
+use crate::theory::critical::CriticalPair;
+use crate::theory::rewriter::Rewriter;
+use crate::theory::translate::translate;
+use crate::{Bounded, Relation};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Property {
+    Termination,
+    Confluence,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    pub answer: Answer,
+    pub argument: Argument,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Yes,
+    No,
+    /// With the reason, unless every method has been tried.
+    Maybe(Option<Undecided>),
+}
+
+/// Decides a property of the equations of a program, for the relation that [`Relation::of`] gives.
+/// The argument writes terms in `notation`. A step of the budget is very roughly 0.1 µs.
+pub fn prove(
+    program: &Program,
+    property: Property,
+    notation: Notation,
+    budget: &mut Budget,
+) -> Outcome {
+    let relation = Relation::of(program);
+    let mut writer = Writer::new(program, relation, notation);
+    let prover = Prover { program, relation, writer: Some(&mut writer), obstacle: None };
+    let answer = prover.decide(property, budget);
+    if let Answer::Maybe(reason) = answer {
+        writer.no_answer(property, reason);
+    }
+    Outcome { answer, argument: writer.finish() }
+}
+
+/// Looks only for a proof, and checks it.
+pub(crate) fn is_proved(
+    program: &Program,
+    relation: Relation,
+    property: Property,
+    budget: &mut Budget,
+) -> bool {
+    Prover { program, relation, writer: None, obstacle: None }.decide(property, budget)
+        == Answer::Yes
+}
+
+struct Prover<'a, 'w> {
+    program: &'a Program,
+    relation: Relation,
+    /// Without one, no counterexample is looked for.
+    writer: Option<&'w mut Writer<'a>>,
+    /// Why there can be no proof.
+    obstacle: Option<Undecided>,
+}
+
+/// The steps for a first look for a counterexample, before any proof is tried.
+const FIRST_LOOK: u64 = 60_000;
+
+impl<'a> Prover<'a, '_> {
+    fn decide(mut self, property: Property, budget: &mut Budget) -> Answer {
+        let answer = match property {
+            Property::Termination => self.termination(budget),
+            Property::Confluence => self.confluence(budget),
+        };
+        match answer.map_err(Rejection::undecided) {
+            Ok(answer) => answer.unwrap_or(Answer::Maybe(self.obstacle)),
+            Err(undecided) => Answer::Maybe(Some(undecided)),
+        }
+    }
+
+    fn write(&mut self, part: impl FnOnce(&mut Writer<'a>)) {
+        if let Some(writer) = &mut self.writer {
+            part(writer);
+        }
+    }
+
+    fn termination(&mut self, budget: &mut Budget) -> check::Checked<Option<Answer>> {
+        let (program, relation) = (self.program, self.relation);
+        let mut loops = None;
+        if self.refute_termination(&mut loops, FIRST_LOOK, budget)? {
+            return Ok(Some(Answer::No));
+        }
+        let system = self.unless_outside(translate(program, relation, budget))?;
+        let mut search = None;
+        for (round, steps) in ROUNDS.into_iter().enumerate() {
+            if let (None, Some(system)) = (&search, &system) {
+                let start = |budget: &mut Budget| TerminationSearch::new(system.clone(), budget);
+                search = attempt(budget, 16 * steps + self.size() * 60, start)?;
+            }
+            if let (Some(search), Some(system)) = (&mut search, &system) {
+                let proof = search.advance(round, budget);
+                self.write(|writer| writer.set_open_calls(search.open_pairs()));
+                if let Some(proof) = proof? {
+                    let last = check::termination::check(system.clone(), &proof, budget)?;
+                    self.write(|writer| writer.terminates(system, &last, &proof));
+                    return Ok(Some(Answer::Yes));
+                }
+                loops.iter_mut().for_each(|loops| loops.restrict(&search.suspects()));
+            }
+            if self.refute_termination(&mut loops, 2 * steps, budget)? {
+                return Ok(Some(Answer::No));
+            }
+        }
+        Ok(None)
+    }
+
+    fn refute_termination(
+        &mut self,
+        search: &mut Option<LoopSearch>,
+        steps: u64,
+        budget: &mut Budget,
+    ) -> check::Checked<bool> {
+        let program = self.program;
+        if self.writer.is_none() {
+            return Ok(false);
+        }
+        if self.relation == Relation::Evaluation {
+            let ops: Vec<OpId> = program.definitions.keys().copied().collect();
+            let groups = suspect_groups(program, &ops);
+            let mut driver = Driver::new(program);
+            for group in &groups {
+                let share = steps / 4 / groups.len() as u64;
+                if let Some(found) =
+                    attempt(budget, share, |it| driver.find_loop(group, it))?.flatten()
+                {
+                    let repetition = check::loops::check_evaluation(program, &found, budget)?;
+                    self.write(|writer| writer.evaluation_loops(&found, &repetition));
+                    return Ok(true);
+                }
+            }
+            return Ok(false);
+        }
+        let mut found = unbound_variable_loops(program).next();
+        let size = self.size();
+        if found.is_none() && search.is_none() {
+            *search =
+                attempt(budget, 20 * steps + 40 * size, |budget| LoopSearch::new(program, budget))?;
+        }
+        if let (None, Some(search)) = (&found, search) {
+            found = search.run(1, steps, budget)?.pop();
+        }
+        let Some(found) = found else { return Ok(false) };
+        check::loops::check_rewriting(program, &found, budget)?;
+        self.write(|writer| writer.rewriting_loops(&found));
+        Ok(true)
+    }
+
+    fn confluence(&mut self, budget: &mut Budget) -> check::Checked<Option<Answer>> {
+        let (program, relation) = (self.program, self.relation);
+        let rewriter = Rewriter::of(program, budget)?;
+        let mut search = self.unless_outside(ConfluenceSearch::new(program, relation, budget))?;
+        let mut pairs = None;
+        for (round, steps) in ROUNDS.into_iter().enumerate() {
+            // A quick proof comes first. After that, a fork is the cheaper to find.
+            if round == 0 && self.prove_confluence(&mut search, round, budget)? {
+                return Ok(Some(Answer::Yes));
+            }
+            if self.writer.is_some() {
+                if pairs.is_none() {
+                    pairs = attempt(budget, 8 * steps, |budget| forking_pairs(&rewriter, budget))?;
+                }
+                let hints = search.as_ref().map_or(Vec::new(), ConfluenceSearch::open_peaks);
+                let pairs = pairs.as_deref().unwrap_or_default();
+                if self.refute_confluence(&rewriter, (pairs, hints), round, budget)? {
+                    return Ok(Some(Answer::No));
+                }
+            }
+            if round > 0 && self.prove_confluence(&mut search, round, budget)? {
+                return Ok(Some(Answer::Yes));
+            }
+        }
+        Ok(None)
+    }
+
+    fn prove_confluence(
+        &mut self,
+        search: &mut Option<ConfluenceSearch>,
+        round: usize,
+        budget: &mut Budget,
+    ) -> check::Checked<bool> {
+        let Some(search) = search else { return Ok(false) };
+        let proof = search.advance(round, budget);
+        self.write(|writer| writer.set_open_pairs(search.open_pairs()));
+        let Some(proof) = proof? else { return Ok(false) };
+        let verified = check::confluence::check(self.program, self.relation, &proof, budget)?;
+        self.write(|writer| writer.is_confluent(&proof, &verified));
+        Ok(true)
+    }
+
+    fn refute_confluence(
+        &mut self,
+        rewriter: &Rewriter,
+        (pairs, hints): (&[CriticalPair], Vec<Term>),
+        round: usize,
+        budget: &mut Budget,
+    ) -> check::Checked<bool> {
+        let (program, relation, steps) = (self.program, self.relation, 3 * ROUNDS[round]);
+        if relation == Relation::Unrestricted
+            && let Some(fork) =
+                attempt(budget, steps, |it| find_fork(rewriter, pairs, hints, round, it))?.flatten()
+        {
+            check::forks::check_rewriting(rewriter, &fork, budget)?;
+            self.write(|writer| writer.rewriting_forks(&fork));
+            return Ok(true);
+        }
+        let evaluates =
+            |pair: &&CriticalPair| relation == Relation::Evaluation || !pair.conditions.is_empty();
+        let found = attempt(budget, steps / 4, |budget| {
+            let mut instances = pairs.iter().filter(evaluates).map(|pair| {
+                forking_instance(program, relation, (rewriter, pair), 16 << (2 * round), budget)
+                    .transpose()
+            });
+            instances.find_map(|found| found).transpose()
+        })?;
+        let Some(fork) = found.flatten() else { return Ok(false) };
+        check::forks::check_evaluation(program, relation, &fork, budget)?;
+        self.write(|writer| writer.evaluation_forks(&fork));
+        Ok(true)
+    }
+
+    fn size(&self) -> u64 {
+        let terms = self.program.equations().flat_map(|(_, equation)| equation.terms());
+        terms.map(|term| term.size() as u64).sum()
+    }
+
+    /// What rules out a proof leaves the search for a counterexample.
+    fn unless_outside<T>(&mut self, result: Bounded<T>) -> Bounded<Option<T>> {
+        match result {
+            Err(outside @ Undecided::Outside(_)) => {
+                self.obstacle = Some(outside);
+                Ok(None)
+            }
+            result => result.map(Some),
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! Which rewrite relation a question is about.
+
+use rewright_terms::{Condition, Head, OpId, Priority, Program, Rule, SortKind, Term};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    /// Any equation applies at any place, as in the competitions.
+    Unrestricted,
+    /// What `eval` does: sorts, priorities, conditions on normal forms, and lazy built-ins count.
+    Evaluation,
+}
+
+impl Relation {
+    /// A program asks for unrestricted rewriting by having one open sort, no priority, no built-in,
+    /// only oriented conditions, and no axioms but AC and C.
+    pub fn of(program: &Program) -> Relation {
+        let signature = &program.signature;
+        let sort = program.definitions.keys().next().map(|&op| signature.op(op).result);
+        let is_plain_op = |op: OpId| {
+            let op = signature.op(op);
+            op.arguments.iter().chain([&op.result]).all(|&other| Some(other) == sort)
+                && op.axioms.identity.is_none()
+                && (op.axioms.comm || !op.axioms.assoc)
+        };
+        let is_plain_term = |term: &Term| match term.head() {
+            Head::Op(op) => is_plain_op(*op),
+            head => matches!(head, Head::Var(_)),
+        };
+        let is_plain_equation = |equation: &Rule| {
+            equation.conditions.iter().all(|it| matches!(it, Condition::Reaches { .. }))
+                && equation.variables.iter().all(|variable| variable.language.is_none())
+                && equation.terms().flat_map(Term::subterms).all(is_plain_term)
+        };
+        let is_plain = sort.is_none_or(|sort| signature.sort(sort).kind == SortKind::Open)
+            && program.definitions.keys().all(|&op| signature.op(op).priority == Priority::None)
+            && program.equations().all(|(_, equation)| is_plain_equation(equation));
+        if is_plain { Relation::Unrestricted } else { Relation::Evaluation }
+    }
+}

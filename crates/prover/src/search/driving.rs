@@ -1,0 +1,138 @@
+//! Looking for a loop that evaluation really takes: a call on unknown arguments is evaluated, and
+//! split into cases wherever the next step depends on one.
+
+use std::collections::VecDeque;
+
+use rewright_terms::{Budget, Head, OpId, Program, Substitution, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::samples::Samples;
+use crate::Bounded;
+use crate::check::symbolic::{Run, Symbolic};
+use crate::proof::counterexample::EvaluationLoop;
+use crate::theory::graph::cyclic_components;
+use crate::theory::shape::{contains, renumbered, var, variable_bound, variable_sorts};
+
+/// The groups of mutually recursive operators among `ops` that are not plainly structural.
+pub(crate) fn suspect_groups(program: &Program, ops: &[OpId]) -> Vec<Vec<OpId>> {
+    let numbers: FxHashMap<OpId, usize> = ops.iter().copied().zip(0..).collect();
+    let calls = |op: OpId| {
+        let equations = program.equations_of(op).iter();
+        equations.flat_map(|equation| {
+            let terms =
+                equation.conditions.iter().flat_map(|it| it.terms()).chain([&equation.right]);
+            let terms = terms.flat_map(Term::subterms);
+            terms.filter_map(|term| Some((*numbers.get(&term.op()?)?, &equation.left, term)))
+        })
+    };
+    let edges: Vec<Vec<usize>> =
+        ops.iter().map(|&op| calls(op).map(|call| call.0).collect()).collect();
+    let is_suspect = |group: &Vec<usize>| {
+        let all = group.iter().flat_map(|&member| calls(ops[member]));
+        let inside = all.filter(|(callee, ..)| group.binary_search(callee).is_ok());
+        let has_axioms = |&member: &usize| !program.signature.op(ops[member]).axioms.is_free();
+        group.iter().any(has_axioms)
+            || !is_structural(program, inside.map(|it| (it.1, it.2)).collect())
+    };
+    let groups = cyclic_components(&edges).into_iter().filter(is_suspect);
+    groups.map(|group| group.into_iter().map(|member| ops[member]).collect()).collect()
+}
+
+/// Whether the arguments shrink lexicographically, in some order, in each of the calls.
+fn is_structural(program: &Program, mut calls: Vec<(&Term, &Term)>) -> bool {
+    let has_identity = |term: &Term| match term.head() {
+        Head::Op(op) => program.signature.op(*op).axioms.identity.is_some(),
+        head => matches!(head, Head::Context(_)),
+    };
+    while !calls.is_empty() {
+        let never_grows = |index: usize| {
+            calls.iter().all(|(left, call)| {
+                match left.args().get(index).zip(call.args().get(index)) {
+                    Some((before, after)) => {
+                        contains(before, after) && !before.subterms().any(has_identity)
+                    }
+                    None => false,
+                }
+            })
+        };
+        let stays =
+            |index: usize, (left, call): &(&Term, &Term)| left.args()[index] == call.args()[index];
+        let shrinks =
+            |&index: &usize| never_grows(index) && !calls.iter().all(|it| stays(index, it));
+        let Some(index) = (0..calls[0].0.args().len()).find(shrinks) else { return false };
+        calls.retain(|call| stays(index, call));
+    }
+    true
+}
+
+const MAX_QUEUE: usize = 20_000;
+
+pub(crate) struct Driver<'a> {
+    program: &'a Program,
+    samples: Samples<'a>,
+    symbolic: Symbolic<'a>,
+}
+
+impl<'a> Driver<'a> {
+    pub fn new(program: &'a Program) -> Driver<'a> {
+        Driver { program, samples: Samples::new(program), symbolic: Symbolic::new(program) }
+    }
+
+    /// A loop in a call of one of `group`. `None` if there is no case left to try.
+    pub fn find_loop(
+        &mut self,
+        group: &[OpId],
+        budget: &mut Budget,
+    ) -> Bounded<Option<EvaluationLoop>> {
+        let signature = &self.program.signature;
+        let equations = group.iter().flat_map(|&op| self.program.equations_of(op));
+        self.samples.suit(equations.clone().map(|equation| &**equation));
+        let general = |&op: &OpId| Term::app(op, (0..signature.op(op).arity() as u32).map(var));
+        let mut queue: VecDeque<Term> = group.iter().map(general).collect();
+        // A left side is the case that its equation needs, however deep that is.
+        let lefts =
+            equations.filter(|it| it.variables.iter().all(|variable| variable.holes.is_empty()));
+        queue.extend(lefts.map(|equation| equation.left.clone()));
+        let mut seen = FxHashSet::default();
+        while let Some(start) = queue.pop_front() {
+            let [start] = renumbered([&start]);
+            if seen.len() >= MAX_QUEUE || !seen.insert(start.clone()) {
+                continue;
+            }
+            match self.symbolic.run(&start, budget)? {
+                Run::Loops(repetition) if group.contains(&repetition.calls[0].1.op) => {
+                    return Ok(Some(EvaluationLoop {
+                        witness: self.ground_instance(&start)?,
+                        start,
+                    }));
+                }
+                Run::Ends(Some(needed)) if queue.len() < MAX_QUEUE => {
+                    let sorts = variable_sorts(signature, &start).into_iter();
+                    for (_, sort) in sorts.filter(|(var, _)| *var == needed) {
+                        for case in self.samples.cases(sort, variable_bound([&start])) {
+                            budget.spend(2 * start.size() as u64)?;
+                            let mut split = Substitution::default();
+                            split.bind(needed, case);
+                            queue.push_back(split.apply(&start));
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// It has its own budget, so that a loop is not lost for want of a witness.
+    fn ground_instance(&mut self, term: &Term) -> Bounded<Option<Term>> {
+        let budget = &mut Budget::new(1_000_000);
+        let mut ground = Substitution::default();
+        for (var, sort) in variable_sorts(&self.program.signature, term) {
+            let Some(value) = self.samples.ground(sort, budget)?.into_iter().next() else {
+                return Ok(None);
+            };
+            ground.bind(var, value);
+        }
+        Ok(Some(ground.apply(term)))
+    }
+}

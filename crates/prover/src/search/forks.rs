@@ -1,0 +1,199 @@
+//! Looking for two reducts of one term that unrestricted rewriting cannot join.
+
+use indexmap::IndexSet;
+use rewright_terms::unification::unify;
+use rewright_terms::{Budget, Substitution, Term, VarId};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::attempt;
+use super::completion::descendants;
+use super::samples::tuples;
+use crate::Bounded;
+use crate::check::forks::{MAX_FINITE, lists_all_steps};
+use crate::proof::counterexample::{Apart, RewriteFork};
+use crate::theory::automaton::Automaton;
+use crate::theory::critical::CriticalPair;
+use crate::theory::reducts::Reducts;
+use crate::theory::rewriter::{Hop, Rewriter};
+use crate::theory::rules::Rewrite;
+use crate::theory::shape::{
+    clash, frozen, has_only_variables_of, is_var, renumbered, variable_bound,
+};
+
+/// How many reducts of a peak are looked at, in each round.
+const REDUCTS: [usize; 4] = [16, 120, 600, 3000];
+/// For how many of them an automaton is built, and how precise it is.
+const AUTOMATA: [(usize, &[usize]); 4] =
+    [(4, &[0]), (8, &[0, 6]), (16, &[0, 12]), (32, &[0, 12, 60])];
+
+/// The critical pairs that are not trivial, the smallest first.
+pub(crate) fn forking_pairs(
+    rewriter: &Rewriter,
+    budget: &mut Budget,
+) -> Bounded<Vec<CriticalPair>> {
+    let mut pairs = rewriter.critical_pairs(budget)?;
+    pairs.retain(|pair| !pair.is_trivial());
+    pairs.sort_by_key(|pair| pair.peak.size());
+    Ok(pairs)
+}
+
+/// `hints` are further terms to start from.
+pub(crate) fn find_fork(
+    rewriter: &Rewriter,
+    pairs: &[CriticalPair],
+    hints: Vec<Term>,
+    round: usize,
+    budget: &mut Budget,
+) -> Bounded<Option<RewriteFork>> {
+    if let Some(fork) = pairs.iter().find_map(|pair| unbound_variable_fork(rewriter, pair)) {
+        return Ok(Some(fork));
+    }
+    let mut peaks: IndexSet<Term, FxBuildHasher> =
+        pairs.iter().map(|pair| pair.peak.clone()).chain(hints).collect();
+    if round > 0 {
+        attempt(budget, budget.left() / 8, |budget| {
+            add_instances(rewriter, pairs, &mut peaks, budget)
+        })?;
+    }
+    for (done, peak) in peaks.iter().enumerate() {
+        let share = budget.left() / (peaks.len() - done).min(24) as u64;
+        if let Some(fork) =
+            attempt(budget, share, |budget| fork_at(rewriter, peak, round, budget))?.flatten()
+        {
+            return Ok(Some(fork));
+        }
+    }
+    Ok(None)
+}
+
+/// A rule with a variable only on its right overlaps with itself.
+fn unbound_variable_fork(rewriter: &Rewriter, pair: &CriticalPair) -> Option<RewriteFork> {
+    let [first, second] = pair.ends.each_ref().map(frozen);
+    let is_unbound = rewriter.theory.is_empty()
+        && pair.conditions.is_empty()
+        && pair.position.is_empty()
+        && !has_only_variables_of(&pair.ends[1], &pair.peak);
+    let budget = &mut Budget::new(u64::MAX);
+    let are_apart = is_unbound
+        && clash(&rewriter.cap(&first, budget).ok()?, &rewriter.cap(&second, budget).ok()?);
+    let hop = |side: usize| {
+        vec![Hop { rule: pair.rules[side], position: Vec::new(), result: pair.ends[side].clone() }]
+    };
+    are_apart.then(|| RewriteFork {
+        peak: pair.peak.clone(),
+        branches: [hop(0), hop(1)],
+        reason: Apart::Caps,
+    })
+}
+
+pub(crate) fn fork_at(
+    rewriter: &Rewriter,
+    peak: &Term,
+    round: usize,
+    budget: &mut Budget,
+) -> Bounded<Option<RewriteFork>> {
+    let reducts =
+        Reducts::of(peak).explore(rewriter, REDUCTS[round] / 2, REDUCTS[round], budget)?;
+    let fork = |ends: [&Term; 2], reason| {
+        let branches = ends.map(|end| reducts.path_to(end).expect("it is a reduct"));
+        Ok(Some(RewriteFork { peak: peak.clone(), branches, reason }))
+    };
+    let mut ends: Vec<Term> = reducts.terms().skip(1).cloned().collect();
+    ends.sort_by_key(Term::size);
+    let mut caps = FxHashMap::<Term, &Term>::default();
+    for end in &ends {
+        budget.spend(end.size() as u64)?;
+        let cap = rewriter.cap(&frozen(end), budget)?;
+        budget.spend(caps.len() as u64)?;
+        if let Some((_, other)) = caps.iter().find(|(other, _)| clash(&cap, other)) {
+            return fork([other, end], Apart::Caps);
+        }
+        caps.entry(cap).or_insert(end);
+    }
+    if lists_all_steps(rewriter) {
+        let mut finite: Vec<(&Term, Reducts)> = Vec::new();
+        for end in ends.iter().take(8 << round) {
+            let all = Reducts::of(end).explore(
+                rewriter,
+                8 << round,
+                MAX_FINITE.min(8 << (2 * round)),
+                budget,
+            )?;
+            if !all.is_complete() {
+                continue;
+            }
+            let is_apart =
+                |(_, other): &&(_, Reducts)| all.terms().all(|it| other.index_of(it).is_none());
+            if let Some((other, _)) = finite.iter().find(is_apart) {
+                return fork([other, end], Apart::Finite);
+            }
+            finite.push((end, all));
+        }
+    }
+    let (count, precisions) = AUTOMATA[round];
+    let is_regular = rewriter.theory.is_empty()
+        && rewriter.rules.iter().all(|rule| has_only_variables_of(&rule.right, &rule.left));
+    let nearest = reducts.terms().skip(1).take(count / 2);
+    let candidates: IndexSet<&Term, FxBuildHasher> =
+        nearest.chain(ends.iter().take(count / 2)).collect();
+    for &precision in precisions.iter().filter(|_| is_regular) {
+        let mut automata: Vec<(&Term, Automaton)> = Vec::new();
+        for &end in &candidates {
+            let automaton = descendants(&rewriter.rules, &frozen(end), precision, budget)?;
+            for (other, known) in &automata {
+                if !automaton.meets(known, budget)? {
+                    return fork(
+                        [other, end],
+                        Apart::Automata(Box::new([known.clone(), automaton])),
+                    );
+                }
+            }
+            automata.push((end, automaton));
+        }
+    }
+    Ok(None)
+}
+
+const MAX_INSTANCES: usize = 150;
+
+/// Adds terms that can fork although no critical pair does: instances of peaks whose ends take
+/// further steps, and instances of rules that compare their arguments.
+fn add_instances(
+    rewriter: &Rewriter,
+    pairs: &[CriticalPair],
+    peaks: &mut IndexSet<Term, FxBuildHasher>,
+    budget: &mut Budget,
+) -> Bounded<()> {
+    let rules = rewriter.own_rules();
+    let limit = peaks.len() + MAX_INSTANCES;
+    let mut add = |bindings: &Substitution, term: &Term| {
+        if peaks.len() < limit {
+            let [term] = renumbered([&bindings.apply(term)]);
+            peaks.insert(rewriter.instantiate(&Substitution::default(), &term));
+        }
+    };
+    let ground = rules.iter().flat_map(Rewrite::sides).flat_map(Term::subterms);
+    let ground: IndexSet<Term, FxBuildHasher> =
+        ground.filter(|it| it.is_ground()).take(64).cloned().collect();
+    for rule in rules.iter().filter(|_| !rules.iter().all(|rule| rule.left.is_linear())) {
+        let variables: IndexSet<VarId, FxBuildHasher> = rule.left.variables().collect();
+        for values in tuples(&vec![Vec::from_iter(ground.clone()); variables.len()], 8) {
+            budget.spend(4 * rule.size())?;
+            let mut bindings = Substitution::default();
+            variables.iter().zip(values).for_each(|(&var, value)| bindings.bind(var, value));
+            add(&bindings, &rule.left);
+        }
+    }
+    let steps = pairs.iter().flat_map(|pair| pair.ends.iter().map(move |end| (&pair.peak, end)));
+    for (from, to) in steps.chain(rules.iter().map(|rule| (&rule.left, &rule.right))) {
+        let offset = variable_bound([from, to]);
+        for term in to.subterms().filter(|term| !is_var(term)) {
+            for rule in rewriter.rules.candidates(term) {
+                budget.spend(8 * (from.size() as u64 + rewriter.rules[rule].size()))?;
+                let left = rewriter.rules[rule].left.shift_variables(offset);
+                unify(term, &left).inspect(|unifier| add(unifier, from));
+            }
+        }
+    }
+    Ok(())
+}

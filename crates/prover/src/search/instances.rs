@@ -1,0 +1,70 @@
+//! Looking for a ground instance of a critical pair whose ends evaluate to different normal forms.
+
+use rewright_terms::{Budget, Program, SortKind, Substitution, Term, reference};
+
+use super::attempt;
+use super::samples::{Samples, tuples};
+use crate::check::forks::{is_final, reducts_by};
+use crate::proof::counterexample::{Branch, EvaluationFork};
+use crate::theory::critical::CriticalPair;
+use crate::theory::rewriter::Rewriter;
+use crate::theory::shape::variable_sorts;
+use crate::{Bounded, Relation};
+
+/// The steps for evaluating one sample. It may not end.
+const SAMPLE_STEPS: u64 = 300;
+const INSTANCE_STEPS: u64 = 4000;
+
+/// Where no ground instance forks, a variable of an open sort stays: it is a value of its own.
+pub(crate) fn forking_instance(
+    program: &Program,
+    relation: Relation,
+    (rewriter, pair): (&Rewriter, &CriticalPair),
+    count: usize,
+    budget: &mut Budget,
+) -> Bounded<Option<EvaluationFork>> {
+    let signature = &program.signature;
+    let [Some(inner), Some(outer)] = pair.rules.map(|rule| rewriter.rules[rule].origin) else {
+        return Ok(None);
+    };
+    let mut samples = Samples::new(program);
+    samples.suit([inner, outer].into_iter().map(|it| &**program.equation(it)));
+    let variables = variable_sorts(signature, &pair.peak);
+    let (mut ground, mut general) = (Vec::new(), Vec::new());
+    for &(var, sort) in &variables {
+        let mut values = Vec::new();
+        for sample in samples.ground(sort, budget)? {
+            let value =
+                attempt(budget, SAMPLE_STEPS, |it| reference::normalize(program, &sample, it))?;
+            values.extend(value.filter(|value| !values.contains(value)));
+        }
+        let is_open = signature.sort(sort).kind == SortKind::Open;
+        general.push(if is_open { vec![Term::var(var)] } else { values.clone() });
+        ground.push(values);
+    }
+    let general = if general == ground { Vec::new() } else { tuples(&general, count / 4) };
+    for values in tuples(&ground, count).into_iter().chain(general) {
+        let mut bindings = Substitution::default();
+        variables.iter().zip(values).for_each(|(&(var, _), value)| bindings.bind(var, value));
+        let peak = bindings.instantiate(signature, &pair.peak);
+        let branches = attempt(budget, INSTANCE_STEPS * count as u64 / 16, |budget| {
+            let mut branches = [Vec::new(), Vec::new()];
+            for (branches, equation) in branches.iter_mut().zip([inner, outer]) {
+                for reduct in reducts_by(program, equation, &peak, budget)? {
+                    let normal_form = reference::normalize(program, &reduct, budget)?;
+                    if is_final(program, relation, &normal_form, budget)? {
+                        branches.push(Branch { equation, reduct, normal_form });
+                    }
+                }
+            }
+            Ok(branches)
+        })?;
+        let [firsts, seconds] = branches.unwrap_or_default();
+        for first in firsts {
+            if let Some(second) = seconds.iter().find(|it| it.normal_form != first.normal_form) {
+                return Ok(Some(EvaluationFork { peak, branches: [first, second.clone()] }));
+            }
+        }
+    }
+    Ok(None)
+}

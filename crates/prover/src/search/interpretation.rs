@@ -1,0 +1,311 @@
+//! Interpretations with unknown coefficients, and the values of terms under them.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use rewright_terms::{Budget, Head, IBig, Term, deep};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::smallvec;
+
+use super::sat::{Formula, Lit};
+use super::unary::{Arithmetic, Bound, Number};
+use crate::Bounded;
+use crate::proof::order::{BySymbol, Interpretation};
+use crate::theory::polynomial::{Monomial, Polynomial, product};
+use crate::theory::shape::symbol;
+
+/// The family of functions to choose from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Family {
+    pub dimension: usize,
+    pub coefficient: usize,
+    pub constant: usize,
+    /// The greatest coefficient or constant in the value of a term.
+    pub limit: usize,
+    pub extra: Extra,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Extra {
+    None,
+    /// A function may subtract 1.
+    Negative,
+    /// A binary function may multiply its arguments.
+    Products,
+    /// Every function takes the maximum of its arguments, and may subtract 1.
+    Maxima,
+    /// Those that get copies of one variable do so, and the others add.
+    SomeMaxima,
+}
+
+/// A polynomial with unknown coefficients.
+type Form = BTreeMap<Monomial, Number>;
+
+/// For each component, the forms whose maximum it is.
+type Value = Rc<[Vec<Form>]>;
+
+/// Longer maxima are cut short, or merged.
+const MAX_FORMS: usize = 12;
+
+struct Template {
+    value: Value,
+    subtracts: Option<Lit>,
+}
+
+/// What the search knows of the symbols.
+#[derive(Default)]
+pub(super) struct Roles {
+    /// Every function must grow with each argument.
+    pub is_monotone: bool,
+    /// Symbols that occur only at the root, of which only the first component matters.
+    pub roots: FxHashSet<Head>,
+    pub copying: FxHashSet<Head>,
+    /// If there are any, only these may multiply.
+    pub associative: FxHashSet<Head>,
+}
+
+pub(super) struct Unknowns {
+    family: Family,
+    roles: Roles,
+    templates: BySymbol<Template>,
+    values: FxHashMap<(Term, Bound), Value>,
+}
+
+impl Unknowns {
+    pub fn new(family: Family, roles: Roles) -> Unknowns {
+        Unknowns { family, roles, templates: BySymbol::default(), values: FxHashMap::default() }
+    }
+
+    /// Literals that imply that `left` is at least, and greater than, `right`.
+    pub fn compare(
+        &mut self,
+        formula: &mut Formula,
+        left: &Term,
+        right: &Term,
+        budget: &mut Budget,
+    ) -> Bounded<(Lit, Lit)> {
+        let left = self.value(formula, left, Bound::Lower, budget)?;
+        let right = self.value(formula, right, Bound::Upper, budget)?;
+        let (mut weak, mut strict) = (Vec::new(), Vec::new());
+        for (component, (lefts, rights)) in left.iter().zip(right.iter()).enumerate() {
+            for right in rights {
+                let ways: Vec<_> = lefts.iter().map(|left| covers(formula, left, right)).collect();
+                weak.push(formula.any(ways.iter().copied()));
+                if component == 0 {
+                    let exceeds = |(left, covers)| {
+                        let exceeds = constant(left).exceeds(formula, &constant(right), 1);
+                        formula.all([covers, exceeds])
+                    };
+                    let ways: Vec<Lit> = lefts.iter().zip(ways).map(exceeds).collect();
+                    strict.push(formula.any(ways));
+                }
+            }
+        }
+        let weak = formula.all(weak);
+        Ok((weak, formula.all(strict.into_iter().chain([weak]))))
+    }
+
+    /// Literals of which one holds if the root of `term` reads this argument.
+    pub fn regards(&mut self, formula: &mut Formula, term: &Term, index: usize) -> Vec<Lit> {
+        let dimension = self.family.dimension;
+        let terms = self.template(formula, term).value.iter().flatten().flatten();
+        let reads =
+            |monomial: &Monomial| monomial.iter().any(|&it| it as usize / dimension == index);
+        terms.filter(|(it, _)| reads(it)).map(|(_, factor)| factor.at_least(formula, 1)).collect()
+    }
+
+    pub fn solution(&self, formula: &Formula) -> Interpretation {
+        let function = |template: &Template| {
+            let subtracts = template.subtracts.is_some_and(|literal| formula.holds(literal));
+            let polynomial = |form: &Form| {
+                let terms =
+                    form.iter().map(|(it, factor)| (it.clone(), factor.value(formula).into()));
+                terms.chain([(Monomial::new(), -IBig::from(subtracts))]).collect::<Polynomial>()
+            };
+            let maximum = |forms: &Vec<Form>| {
+                let mut kept: Vec<Polynomial> = Vec::new();
+                for new in forms.iter().map(polynomial).chain([Polynomial::default()]) {
+                    if !kept.iter().any(|other| other.dominates(&new)) {
+                        kept.retain(|other| !new.dominates(other));
+                        kept.push(new);
+                    }
+                }
+                kept
+            };
+            template.value.iter().map(maximum).collect()
+        };
+        let functions = self.templates.iter().map(|(symbol, it)| (symbol.clone(), function(it)));
+        Interpretation { dimension: self.family.dimension, functions: functions.collect() }
+    }
+
+    fn template(&mut self, formula: &mut Formula, term: &Term) -> &Template {
+        let (Family { dimension, coefficient, constant, extra, .. }, roles) =
+            (self.family, &self.roles);
+        let (symbol, arity) = (symbol(term), term.args().len());
+        self.templates.entry(symbol.clone()).or_insert_with(|| {
+            let is_root = roles.roots.contains(&symbol);
+            let takes_maximum = arity > 1
+                && (extra == Extra::Maxima
+                    || extra == Extra::SomeMaxima && roles.copying.contains(&symbol));
+            let multiplies = extra == Extra::Products
+                && arity == 2
+                && (roles.associative.is_empty() || roles.associative.contains(&symbol));
+            let component = |component: usize| {
+                if is_root && component > 0 {
+                    return vec![Form::new()];
+                }
+                let linear = (0..arity * dimension).map(|variable| {
+                    let grows = roles.is_monotone && component == 0 && variable % dimension == 0;
+                    let factor = Number::unknown(formula, usize::from(grows), coefficient);
+                    (smallvec![variable as u32], factor)
+                });
+                let linear: Vec<(Monomial, Number)> = linear.collect();
+                let mut forms: Vec<Form> = match takes_maximum {
+                    true => linear.into_iter().map(|term| Form::from([term])).collect(),
+                    false => vec![linear.into_iter().collect()],
+                };
+                for form in &mut forms {
+                    form.insert(Monomial::new(), Number::unknown(formula, 0, constant));
+                    if multiplies {
+                        form.insert(smallvec![0, 1], Number::unknown(formula, 0, coefficient));
+                    }
+                }
+                forms
+            };
+            let value = (0..dimension).map(component).collect();
+            let may_subtract = matches!(extra, Extra::Negative | Extra::Maxima) && arity > 0;
+            Template { value, subtracts: (may_subtract && !is_root).then(|| formula.fresh()) }
+        })
+    }
+
+    fn value(
+        &mut self,
+        formula: &mut Formula,
+        term: &Term,
+        bound: Bound,
+        budget: &mut Budget,
+    ) -> Bounded<Value> {
+        let dimension = self.family.dimension;
+        if let Some(var) = term.as_var() {
+            let one = Number::bit(formula.yes);
+            let form = |index| vec![Form::from([(smallvec![index], one.clone())])];
+            return Ok((var.0 * dimension as u32..).take(dimension).map(form).collect());
+        }
+        if let Some(known) = self.values.get(&(term.clone(), bound)) {
+            return Ok(known.clone());
+        }
+        let args = term.args().iter().map(|arg| self.value(formula, arg, bound, budget));
+        let args = deep(|| args.collect::<Bounded<Vec<Value>>>())?;
+        let args: Vec<&Vec<Form>> = args.iter().flat_map(|arg| arg.iter()).collect();
+        let arithmetic = Arithmetic { bound, limit: self.family.limit };
+        let Template { value, subtracts } = self.template(formula, term);
+        let mut algebra = Algebra { formula, arithmetic, budget };
+        let mut components = Vec::new();
+        for alternatives in value.iter() {
+            let mut forms = Vec::new();
+            for template in alternatives {
+                forms.extend(algebra.substitute(template, &args)?);
+            }
+            let mut forms = algebra.shortened(forms);
+            if let Some(when) = *subtracts {
+                forms.iter_mut().for_each(|form| algebra.decrement(form, when));
+            }
+            components.push(forms);
+        }
+        let value = Value::from(components);
+        self.values.insert((term.clone(), bound), value.clone());
+        Ok(value)
+    }
+}
+
+fn constant(form: &Form) -> Number {
+    form.get(&[][..]).cloned().unwrap_or_default()
+}
+
+fn covers(formula: &mut Formula, left: &Form, right: &Form) -> Lit {
+    let zero = Number::default();
+    let each =
+        right.iter().map(|(it, factor)| left.get(it).unwrap_or(&zero).exceeds(formula, factor, 0));
+    let each: Vec<Lit> = each.collect();
+    formula.all(each)
+}
+
+struct Algebra<'a, 'b> {
+    formula: &'a mut Formula,
+    arithmetic: Arithmetic,
+    budget: &'a mut Budget<'b>,
+}
+
+impl Algebra<'_, '_> {
+    fn substitute(&mut self, template: &Form, args: &[&Vec<Form>]) -> Bounded<Vec<Form>> {
+        let mut sums = vec![Form::new()];
+        for (monomial, factor) in template {
+            let mut products = vec![Form::from([(Monomial::new(), factor.clone())])];
+            for &variable in monomial {
+                products = self.combined(&products, args[variable as usize], Self::multiply)?;
+            }
+            sums = self.combined(&sums, &products, Self::add)?;
+        }
+        Ok(sums)
+    }
+
+    fn combined(
+        &mut self,
+        lefts: &[Form],
+        rights: &[Form],
+        combine: fn(&mut Self, &Form, &Form) -> Bounded<Form>,
+    ) -> Bounded<Vec<Form>> {
+        let pairs = lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right)));
+        let forms =
+            pairs.map(|(left, right)| combine(self, left, right)).collect::<Bounded<_>>()?;
+        Ok(self.shortened(forms))
+    }
+
+    fn shortened(&mut self, mut forms: Vec<Form>) -> Vec<Form> {
+        let excess = forms.split_off(forms.len().min(MAX_FORMS));
+        if self.arithmetic.bound == Bound::Upper {
+            for (monomial, factor) in excess.into_iter().flatten() {
+                let known = forms[MAX_FORMS - 1].entry(monomial).or_default();
+                *known = self.arithmetic.max(self.formula, known, &factor);
+            }
+        }
+        forms
+    }
+
+    fn add(&mut self, left: &Form, right: &Form) -> Bounded<Form> {
+        let mut sum = left.clone();
+        for (monomial, factor) in right {
+            self.add_term(&mut sum, monomial.clone(), factor)?;
+        }
+        Ok(sum)
+    }
+
+    fn multiply(&mut self, left: &Form, right: &Form) -> Bounded<Form> {
+        let mut sum = Form::new();
+        for (left, first) in left {
+            for (right, second) in right {
+                let factor = self.arithmetic.multiply(self.formula, first, second);
+                self.add_term(&mut sum, product(left, right), &factor)?;
+            }
+        }
+        Ok(sum)
+    }
+
+    fn add_term(&mut self, sum: &mut Form, monomial: Monomial, factor: &Number) -> Bounded<()> {
+        let known = sum.entry(monomial).or_default();
+        *known = self.arithmetic.add(self.formula, known, factor);
+        self.formula.charge(self.budget)
+    }
+
+    /// Where the constant is 0 already, the upper bound stays, and the lower one becomes 0.
+    fn decrement(&mut self, form: &mut Form, when: Lit) {
+        let before = constant(form);
+        if self.arithmetic.bound == Bound::Lower {
+            let is_exact = Number::bit(self.formula.any([!when, before.at_least(self.formula, 1)]));
+            for (_, factor) in form.iter_mut().filter(|(monomial, _)| !monomial.is_empty()) {
+                *factor = self.arithmetic.multiply(self.formula, factor, &is_exact);
+            }
+        }
+        form.insert(Monomial::new(), self.arithmetic.decrement(self.formula, &before, when));
+    }
+}

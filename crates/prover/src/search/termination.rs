@@ -1,0 +1,295 @@
+//! The search for a proof of termination. It goes in rounds, each with more effort.
+
+use rewright_terms::{Budget, EquationRef, OpId, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::kinds::{MONOTONE, PAIR_ORDERS, ROUNDS};
+use super::orders::{Goal, OrderSearch};
+use super::sat::MAX_CLAUSES;
+use super::{attempt, measures};
+use crate::Bounded;
+use crate::check::termination::{removable_pairs, removable_rules};
+use crate::proof::termination::{Method, Removal, Step, TerminationProof};
+use crate::theory::graph::{Cycle, cycles};
+use crate::theory::refine::Refinement;
+use crate::theory::rules::Rewrite;
+use crate::theory::shape::renumbered;
+use crate::theory::system::System;
+use crate::theory::uncurry::uncurry;
+
+pub(crate) struct TerminationSearch {
+    /// Perhaps the system uncurried, and then the system as it is. A proof of either will do.
+    branches: Vec<Branch>,
+    /// Copies of those, which refine pairs freely. That helps some proofs, and ruins others.
+    refining: Vec<Branch>,
+}
+
+struct Branch {
+    system: System,
+    proof: TerminationProof,
+    open: Vec<Task>,
+    /// Otherwise, a refinement must make the graph smaller.
+    refines_freely: bool,
+    /// For each kind of order, the formula that was last used.
+    searches: Vec<Option<OrderSearch>>,
+}
+
+#[derive(Clone)]
+struct Task {
+    cycle: Cycle,
+    /// For each kind of order, the first round in which it is worth trying again.
+    next_round: [usize; PAIR_ORDERS.len()],
+    refinements: usize,
+}
+
+const MAX_REFINEMENTS: usize = 6;
+const MAX_REFINED_PAIRS: usize = 40;
+
+impl TerminationSearch {
+    pub fn new(mut system: System, budget: &mut Budget) -> Bounded<TerminationSearch> {
+        let removals = remove_rules(&mut system, 0, budget)?;
+        let proof = TerminationProof { removals, ..TerminationProof::default() };
+        let mut branches = Vec::new();
+        if let Some(apply) = application(&system)
+            && let Some(uncurried) = uncurry(&system, apply)
+        {
+            let proof = TerminationProof { uncurried: Some(apply), ..proof.clone() };
+            branches.push(Branch::new(uncurried, proof, budget)?);
+        }
+        branches.push(Branch::new(system, proof, budget)?);
+        Ok(TerminationSearch { branches, refining: Vec::new() })
+    }
+
+    pub fn advance(
+        &mut self,
+        round: usize,
+        budget: &mut Budget,
+    ) -> Bounded<Option<TerminationProof>> {
+        if round == 1 {
+            let syntactic = self.branches.iter().filter(|branch| branch.system.is_syntactic());
+            self.refining = syntactic.map(Branch::refining_copy).collect();
+        }
+        for branch in self.refining.iter_mut().chain(&mut self.branches) {
+            if branch.advance(round - usize::from(branch.refines_freely), budget)? {
+                return Ok(Some(branch.proof.clone()));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The pairs that may yet repeat for ever, and their system.
+    pub fn open_pairs(&self) -> (&System, impl Iterator<Item = &Rewrite>) {
+        let branch = self.branches.last().expect("the system as it is comes last");
+        (&branch.system, branch.open.iter().flat_map(|task| &task.cycle.pairs))
+    }
+
+    pub fn suspects(&self) -> FxHashSet<EquationRef> {
+        self.open_pairs().1.filter_map(|pair| pair.origin).collect()
+    }
+}
+
+/// Removes the rules that monotone orders allow, with the effort of a round.
+pub(super) fn remove_rules(
+    system: &mut System,
+    round: usize,
+    budget: &mut Budget,
+) -> Bounded<Vec<Removal>> {
+    let mut removals = Vec::new();
+    for (first_round, kind) in MONOTONE {
+        let mut search = None;
+        while first_round <= round && !system.by_value && !system.rules.is_empty() {
+            let removal = attempt(budget, ROUNDS[round], |budget| {
+                let search = match &mut search {
+                    Some(search) => search,
+                    None => search.insert(OrderSearch::new(
+                        system,
+                        &system.rules,
+                        Goal::RemoveRules,
+                        kind,
+                        budget,
+                    )?),
+                };
+                let Some(order) = search.solve(&system.rules, budget)? else { return Ok(None) };
+                Ok(Some(Removal { removed: removable_rules(system, &order, budget)?, order }))
+            })?;
+            let Some(removal) = removal.flatten() else { break };
+            debug_assert!(!removal.removed.is_empty(), "the checker disagrees with the solver");
+            if removal.removed.is_empty() {
+                break;
+            }
+            system.remove_rules(&removal.removed);
+            removals.push(removal);
+        }
+    }
+    Ok(removals)
+}
+
+/// The binary symbol that heads most left sides, if some of them apply it to a call of itself.
+fn application(system: &System) -> Option<OpId> {
+    let mut counts = FxHashMap::<OpId, usize>::default();
+    let lefts = system.rules.iter().map(|rule| &rule.left).filter(|left| left.args().len() == 2);
+    lefts.filter_map(Term::op).for_each(|op| *counts.entry(op).or_default() += 1);
+    counts.into_iter().find(|(_, count)| 2 * count > system.rules.len()).map(|(op, _)| op)
+}
+
+impl Branch {
+    fn new(mut system: System, proof: TerminationProof, budget: &mut Budget) -> Bounded<Branch> {
+        let is_innermost = !system.rules.is_empty() && system.restrict_to_innermost(budget)?;
+        let pairs = system.dependency_pairs(budget)?;
+        let open = cycles(&system, pairs, budget)?.into_iter().rev().map(|it| Task::new(it, 0));
+        Ok(Branch {
+            open: open.collect(),
+            refines_freely: false,
+            system,
+            proof: TerminationProof { is_innermost, ..proof },
+            searches: PAIR_ORDERS.iter().map(|_| None).collect(),
+        })
+    }
+
+    fn refining_copy(&self) -> Branch {
+        let (system, proof, open) = (self.system.clone(), self.proof.clone(), self.open.clone());
+        Branch {
+            system,
+            proof,
+            open,
+            refines_freely: true,
+            searches: PAIR_ORDERS.iter().map(|_| None).collect(),
+        }
+    }
+
+    /// Tells whether the proof is complete.
+    fn advance(&mut self, round: usize, budget: &mut Budget) -> Bounded<bool> {
+        let mut stuck = Vec::new();
+        while let Some(mut task) = self.open.pop() {
+            let found = self.step(&mut task, round, budget);
+            let Ok(Some((step, cycles))) = found else {
+                stuck.push(task);
+                found.inspect_err(|_| self.open.append(&mut stuck))?;
+                if round > 0 || self.refines_freely {
+                    break;
+                }
+                continue;
+            };
+            let refinements =
+                task.refinements + usize::from(matches!(step.method, Method::Refine(_)));
+            self.open.extend(cycles.into_iter().rev().map(|cycle| Task::new(cycle, refinements)));
+            self.proof.steps.push(step);
+        }
+        self.open.extend(stuck);
+        Ok(self.open.is_empty())
+    }
+
+    fn step(
+        &mut self,
+        task: &mut Task,
+        round: usize,
+        budget: &mut Budget,
+    ) -> Bounded<Option<(Step, Vec<Cycle>)>> {
+        let pairs = &task.cycle.pairs;
+        let projection =
+            attempt(budget, ROUNDS[round], |budget| measures::projection(pairs, budget))?;
+        for method in projection.flatten().into_iter().chain(measures::rankings(pairs)) {
+            if let Some(done) = self.remove_pairs(&task.cycle, method, budget)? {
+                return Ok(Some(done));
+            }
+        }
+        for round in 0..=round {
+            for kind in 0..PAIR_ORDERS.len() {
+                if task.next_round[kind] <= round
+                    && let Some(done) = self.try_order(task, kind, round, budget)?
+                {
+                    return Ok(Some(done));
+                }
+            }
+            let refined = attempt(budget, ROUNDS[round], |budget| self.refine(task, budget))?;
+            if let Some(done) = refined.flatten() {
+                return Ok(Some(done));
+            }
+        }
+        Ok(None)
+    }
+
+    fn try_order(
+        &mut self,
+        task: &mut Task,
+        kind: usize,
+        round: usize,
+        budget: &mut Budget,
+    ) -> Bounded<Option<(Step, Vec<Cycle>)>> {
+        if self.searches.iter().flatten().map(OrderSearch::size).sum::<u64>() > MAX_CLAUSES {
+            let kept = self.searches[kind].take();
+            self.searches.fill_with(|| None);
+            self.searches[kind] = kept;
+        }
+        let (pairs, slot) = (&task.cycle.pairs, &mut self.searches[kind]);
+        let found = attempt(budget, ROUNDS[round], |budget| {
+            let search = match slot.take().filter(|search| search.suits(pairs)) {
+                Some(search) => search,
+                None => OrderSearch::new(
+                    &self.system,
+                    pairs,
+                    Goal::RemovePairs,
+                    PAIR_ORDERS[kind].1,
+                    budget,
+                )?,
+            };
+            slot.insert(search).solve(pairs, budget)
+        })?;
+        task.next_round[kind] = if found.is_some() { usize::MAX } else { round + 1 };
+        let Some(order) = found.flatten() else { return Ok(None) };
+        let remove =
+            |budget: &mut Budget| self.remove_pairs(&task.cycle, Method::Order(order), budget);
+        let done = attempt(budget, 10 * ROUNDS[round], remove)?;
+        debug_assert!(!matches!(done, Some(None)), "the checker disagrees with the solver");
+        Ok(done.flatten())
+    }
+
+    fn remove_pairs(
+        &self,
+        cycle: &Cycle,
+        method: Method,
+        budget: &mut Budget,
+    ) -> Bounded<Option<(Step, Vec<Cycle>)>> {
+        let affected = removable_pairs(&self.system, &cycle.pairs, &method, budget)?;
+        if affected.is_empty() {
+            return Ok(None);
+        }
+        budget.spend(cycle.cost())?;
+        let rest = cycle.without(&affected);
+        Ok(Some((Step { pairs: cycle.pairs.clone(), method, affected }, rest)))
+    }
+
+    fn refine(&self, task: &Task, budget: &mut Budget) -> Bounded<Option<(Step, Vec<Cycle>)>> {
+        let (system, cycle) = (&self.system, &task.cycle);
+        if task.refinements >= MAX_REFINEMENTS {
+            return Ok(None);
+        }
+        for refinement in [Refinement::Instantiation, Refinement::Narrowing] {
+            let mut affected = Vec::new();
+            for (index, pair) in cycle.pairs.iter().enumerate() {
+                let [left, right] = renumbered(pair.sides());
+                let refined = refinement.of(system, cycle, index, budget)?;
+                if refined
+                    .is_some_and(|it| it.iter().all(|new| new.left != left || new.right != right))
+                {
+                    affected.push(index);
+                }
+            }
+            let pairs = refinement.apply(system, cycle, &affected, budget)?;
+            let Some(pairs) = pairs.filter(|_| !affected.is_empty()) else { continue };
+            let rest = cycles(system, pairs, budget)?;
+            let size: usize = rest.iter().map(|cycle| cycle.pairs.len()).sum();
+            if size < cycle.pairs.len() || self.refines_freely && size <= MAX_REFINED_PAIRS {
+                let method = Method::Refine(refinement);
+                return Ok(Some((Step { pairs: cycle.pairs.clone(), method, affected }, rest)));
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Task {
+    fn new(cycle: Cycle, refinements: usize) -> Task {
+        Task { cycle, next_round: PAIR_ORDERS.map(|(round, _)| round), refinements }
+    }
+}

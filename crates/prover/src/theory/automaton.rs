@@ -1,0 +1,145 @@
+//! Nondeterministic tree automata that accept all reducts of a term.
+
+use indexmap::IndexSet;
+use rewright_terms::{Budget, Head, Term, VarId, deep};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::limit_table;
+use crate::Bounded;
+
+pub(crate) type State = u32;
+
+/// A state for each variable of a pattern. Of a repeated one, only the first occurrence counts,
+/// which can only add matches.
+pub(crate) type States = Vec<(VarId, State)>;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Automaton {
+    transitions: IndexSet<(Head, Vec<State>, State), FxBuildHasher>,
+    /// The transitions into each state.
+    into: Vec<Vec<usize>>,
+    by_root: FxHashMap<Head, Vec<usize>>,
+    pub accepting: State,
+}
+
+impl Automaton {
+    pub fn new_state(&mut self) -> State {
+        self.into.push(Vec::new());
+        self.into.len() as State - 1
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.into.len()
+    }
+
+    /// Tells whether the transition is new.
+    pub fn add(&mut self, root: Head, args: Vec<State>, target: State) -> bool {
+        let (index, is_new) = self.transitions.insert_full((root.clone(), args, target));
+        if is_new {
+            self.into[target as usize].push(index);
+            self.by_root.entry(root).or_default().push(index);
+        }
+        is_new
+    }
+
+    pub fn transitions_into(&self, state: State) -> impl Iterator<Item = (&Head, &[State])> {
+        let transitions = self.into[state as usize].iter().map(|&index| &self.transitions[index]);
+        transitions.map(|(root, args, _)| (root, &args[..]))
+    }
+
+    /// The ways in which an instance of `pattern` leads to `state`.
+    pub fn matches(
+        &self,
+        pattern: &Term,
+        state: State,
+        budget: &mut Budget,
+    ) -> Bounded<Vec<States>> {
+        if let Some(var) = pattern.as_var() {
+            return Ok(vec![vec![(var, state)]]);
+        }
+        budget.spend(1 + self.into[state as usize].len() as u64 / 4)?;
+        let mut found = Vec::new();
+        for (_, args) in self.transitions_into(state).filter(|(root, _)| *root == pattern.head()) {
+            let mut partial = vec![States::new()];
+            for (arg, &state) in pattern.args().iter().zip(args) {
+                let ways = deep(|| self.matches(arg, state, budget))?;
+                budget.spend(2 * (partial.len() * ways.len()) as u64)?;
+                limit_table(4 * (found.len() + partial.len() * ways.len()))?;
+                let joined = partial
+                    .iter()
+                    .flat_map(|first| ways.iter().map(|it| [&first[..], it].concat()));
+                partial = joined.collect();
+                if partial.is_empty() {
+                    break;
+                }
+            }
+            found.extend(partial);
+        }
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
+    }
+
+    /// Whether every instance of `term` whose variables lead to their `states` leads to `target`.
+    pub fn covers(
+        &self,
+        term: &Term,
+        states: &States,
+        target: State,
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
+        let Some(var) = term.as_var() else {
+            return Ok(self.run(term, states, budget)?.contains(&target));
+        };
+        let Some(source) = state_of(states, var) else { return Ok(false) };
+        budget.spend(2 * self.into[source as usize].len() as u64)?;
+        let mut transitions = self.transitions_into(source);
+        Ok(transitions
+            .all(|(root, args)| self.transitions.contains(&(root.clone(), args.to_vec(), target))))
+    }
+
+    fn run(&self, term: &Term, states: &States, budget: &mut Budget) -> Bounded<FxHashSet<State>> {
+        if let Some(var) = term.as_var() {
+            return Ok(state_of(states, var).into_iter().collect());
+        }
+        let args = term.args().iter().map(|arg| self.run(arg, states, budget));
+        let args = deep(|| args.collect::<Bounded<Vec<_>>>())?;
+        let transitions = self.by_root.get(term.head()).map_or(&[][..], Vec::as_slice);
+        budget.spend(2 + transitions.len() as u64 / 4)?;
+        let transitions = transitions.iter().map(|&index| &self.transitions[index]);
+        let fits = |wanted: &[State]| {
+            wanted.iter().zip(&args).all(|(state, reached)| reached.contains(state))
+        };
+        Ok(transitions.filter(|(_, wanted, _)| fits(wanted)).map(|(.., target)| *target).collect())
+    }
+
+    /// Whether some term is accepted by both.
+    pub fn meets(&self, other: &Automaton, budget: &mut Budget) -> Bounded<bool> {
+        let mut shared = FxHashSet::default();
+        loop {
+            let before = shared.len();
+            for (root, args, target) in &self.transitions {
+                let others = other.by_root.get(root).map_or(&[][..], Vec::as_slice);
+                budget.spend(1 + others.len() as u64 / 2)?;
+                for (_, other_args, other_target) in others.iter().map(|&it| &other.transitions[it])
+                {
+                    if args
+                        .iter()
+                        .zip(other_args)
+                        .all(|(&mine, &theirs)| shared.contains(&(mine, theirs)))
+                    {
+                        shared.insert((*target, *other_target));
+                    }
+                }
+            }
+            let meets = shared.contains(&(self.accepting, other.accepting));
+            if meets || shared.len() == before {
+                return Ok(meets);
+            }
+        }
+    }
+}
+
+pub(crate) fn state_of(states: &States, var: VarId) -> Option<State> {
+    states.iter().find(|(other, _)| *other == var).map(|(_, state)| *state)
+}

@@ -1,0 +1,136 @@
+//! Critical pairs: the most general terms on which two rules overlap.
+
+use indexmap::IndexSet;
+use rewright_terms::unification::{unifiers, unify};
+use rewright_terms::{Budget, Condition, Position, Substitution, Term};
+use rustc_hash::FxBuildHasher;
+
+use super::identity::map_condition;
+use super::limit_table;
+use super::rewriter::Rewriter;
+use super::shape::{clash, has_only_variables_of, is_var, renumbered, walk};
+use crate::Bounded;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct CriticalPair {
+    pub peak: Term,
+    /// What the inner rule makes of the peak, at `position`, and what the outer one does.
+    pub ends: [Term; 2],
+    /// The inner and the outer rule.
+    pub rules: [usize; 2],
+    pub position: Position,
+    /// Those of both rules.
+    pub conditions: Vec<Condition>,
+}
+
+impl CriticalPair {
+    fn size(&self) -> usize {
+        self.peak.size() + self.ends[0].size() + self.ends[1].size()
+    }
+
+    pub fn is_trivial(&self) -> bool {
+        self.ends[0] == self.ends[1]
+    }
+}
+
+impl Rewriter {
+    pub fn critical_pairs(&self, budget: &mut Budget) -> Bounded<Vec<CriticalPair>> {
+        let (mut pairs, mut size) = (Vec::new(), 0);
+        for outer in 0..self.rules.len() {
+            let new = self.overlaps_into(outer, |_, _| true, budget)?;
+            size += new.iter().map(CriticalPair::size).sum::<usize>();
+            limit_table(size)?;
+            pairs.extend(new);
+        }
+        Ok(pairs)
+    }
+
+    /// The pairs with this outer rule, at the positions and with the inner rules that are `wanted`.
+    pub fn overlaps_into(
+        &self,
+        outer: usize,
+        wanted: impl Fn(&Position, usize) -> bool,
+        budget: &mut Budget,
+    ) -> Bounded<Vec<CriticalPair>> {
+        let rule = &self.rules[outer];
+        let has_axioms =
+            rule.left.subterms().filter_map(Term::op).any(|op| self.theory.contains(&op));
+        let is_deterministic = !has_axioms
+            && (self.details[outer].is_restricted
+                || has_only_variables_of(&rule.right, &rule.left));
+        let (mut pairs, mut size) = (IndexSet::<_, FxBuildHasher>::default(), 0);
+        walk(&rule.left, |position, term| {
+            // Below its root, an extension overlaps only as its rule does.
+            if is_var(term) || self.details[outer].is_extension && !position.is_empty() {
+                return Ok(());
+            }
+            for inner in self.rules.with_root(term.head()) {
+                budget.spend(1)?;
+                let is_itself = inner == outer && position.is_empty() && is_deterministic;
+                if is_itself || !wanted(position, inner) {
+                    continue;
+                }
+                for unifier in self.unifiers(term, &self.rules[inner].left, budget)? {
+                    let pair = self.pair([inner, outer], position, &unifier, budget)?;
+                    size += pair.size();
+                    limit_table(size)?;
+                    pairs.insert(pair);
+                }
+            }
+            Ok(())
+        })?;
+        Ok(pairs.into_iter().collect())
+    }
+
+    /// Those of a term of one rule with a left side of another, which is renamed apart.
+    fn unifiers(
+        &self,
+        term: &Term,
+        left: &Term,
+        budget: &mut Budget,
+    ) -> Bounded<Vec<Substitution>> {
+        if self.theory.is_empty() && clash(term, left) {
+            return Ok(Vec::new());
+        }
+        budget.spend(8 * (term.size() + left.size()) as u64)?;
+        let left = left.shift_variables(self.variable_bound);
+        if self.theory.is_empty() {
+            return Ok(Vec::from_iter(unify(term, &left)));
+        }
+        let all =
+            unifiers(&self.signature, term, &left, 2 * self.variable_bound, usize::MAX, budget)?;
+        Ok(all.into_iter().map(|unifier| unifier.bindings).collect())
+    }
+
+    fn pair(
+        &self,
+        rules @ [inner, outer]: [usize; 2],
+        position: &Position,
+        unifier: &Substitution,
+        budget: &mut Budget,
+    ) -> Bounded<CriticalPair> {
+        let renamed = |term: &Term| term.shift_variables(self.variable_bound);
+        let instance = |term: &Term| self.instantiate(unifier, term);
+        let rule = &self.rules[outer];
+        let reduct = rule.left.replace_at(position, renamed(&self.rules[inner].right));
+        let mut terms = [&rule.left, &reduct, &rule.right].map(instance);
+        budget.spend(terms.iter().map(|term| 6 * term.size() as u64).sum())?;
+        let of_inner = self.details[inner].conditions.iter();
+        let of_outer = self.details[outer].conditions.iter();
+        let conditions: Vec<Condition> = (of_outer.map(|it| map_condition(it, instance)))
+            .chain(of_inner.map(|it| map_condition(it, |term| instance(&renamed(term)))))
+            .collect();
+        if conditions.is_empty() {
+            let plain = Substitution::default();
+            terms = renumbered(terms.each_ref()).map(|term| self.instantiate(&plain, &term));
+        }
+        let [peak, first, second] = terms;
+        Ok(CriticalPair {
+            peak,
+            ends: [first, second],
+            rules,
+            position: position.clone(),
+            conditions,
+        })
+    }
+}

@@ -1,0 +1,164 @@
+//! The dependency graph: which pair can follow which in a chain.
+
+use rewright_terms::unification::unify;
+use rewright_terms::{Budget, Substitution, Term};
+
+use super::limit_table;
+use super::rules::{Cap, Rewrite, Rules};
+use super::shape::{clash, is_var, var, variable_bound};
+use super::system::System;
+use crate::Bounded;
+
+/// A strongly connected part of the graph. An infinite chain ends up inside one.
+#[derive(Clone, Debug)]
+pub(crate) struct Cycle {
+    pub pairs: Vec<Rewrite>,
+    /// For each pair, those that may follow it.
+    pub edges: Vec<Vec<usize>>,
+}
+
+pub(crate) fn cycles(
+    system: &System,
+    pairs: Vec<Rewrite>,
+    budget: &mut Budget,
+) -> Bounded<Vec<Cycle>> {
+    let index: Rules = pairs.iter().cloned().collect();
+    let origins = origins(system, &pairs, budget)?;
+    let offset = variable_bound(pairs.iter().map(|pair| &pair.left));
+    let (mut edges, mut count) = (Vec::new(), 0);
+    for pair in &pairs {
+        let call = Call::new(system, pair, offset, budget)?;
+        let mut next = Vec::new();
+        for other in index.with_root(pair.right.head()) {
+            budget.spend(1)?;
+            if !clash(&pair.right, &origins[other]) && call.may_lead_to(&pairs[other], budget)? {
+                next.push(other);
+            }
+        }
+        count += next.len();
+        limit_table(count / 4)?;
+        edges.push(next);
+    }
+    Ok(Cycle { pairs, edges }.without(&[]))
+}
+
+/// For each pair, the top that every term has which rewrites to an instance of its left side.
+fn origins(system: &System, pairs: &[Rewrite], budget: &mut Budget) -> Bounded<Vec<Term>> {
+    let is_known = system.is_syntactic() && !system.rules.iter().any(|rule| is_var(&rule.right));
+    if !is_known {
+        return Ok(vec![var(0); pairs.len()]);
+    }
+    let reversed = system.rules.reversed();
+    let mut cap = Cap { keeps_variables: false, theory: &system.theory, next_variable: 0 };
+    let origin = |pair: &Rewrite| {
+        budget.spend(reversed.cap_cost(&pair.left))?;
+        Ok(pair.left.map_args(|arg| reversed.cap(arg, &mut cap)))
+    };
+    pairs.iter().map(origin).collect()
+}
+
+/// A pair, renamed apart, with what is certain of its right side when the next pair starts.
+pub(crate) struct Call<'a> {
+    system: &'a System,
+    pair: Rewrite,
+    capped: Term,
+}
+
+impl<'a> Call<'a> {
+    /// The pairs that follow must have no variable from `offset` on.
+    pub fn new(
+        system: &'a System,
+        pair: &Rewrite,
+        offset: u32,
+        budget: &mut Budget,
+    ) -> Bounded<Call<'a>> {
+        budget.spend(2 * pair.size() + system.rules.cap_cost(&pair.right))?;
+        let pair = pair.map(|side| side.shift_variables(offset));
+        let capped = system.cap_arguments(&pair.right, pair.variable_bound().max(offset));
+        Ok(Call { system, pair, capped })
+    }
+
+    fn may_lead_to(&self, next: &Rewrite, budget: &mut Budget) -> Bounded<bool> {
+        if clash(&self.capped, &next.left) {
+            return Ok(false);
+        }
+        let is_exact = self.system.by_value && self.system.theory.is_empty();
+        Ok(!is_exact || self.unifier(next, budget)?.is_some())
+    }
+
+    /// The most general way in which `next` follows. There must be no axioms.
+    pub fn unifier(&self, next: &Rewrite, budget: &mut Budget) -> Bounded<Option<Substitution>> {
+        budget.spend(4 * (self.capped.size() + next.left.size()) as u64)?;
+        let Some(unifier) = unify(&next.left, &self.capped) else { return Ok(None) };
+        for pair in [&self.pair, next] {
+            if self.system.never_takes(pair, &unifier.apply(&pair.left), budget)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(unifier))
+    }
+}
+
+impl Cycle {
+    /// The cycles that are left without these pairs.
+    pub fn without(&self, removed: &[usize]) -> Vec<Cycle> {
+        let mut edges = self.edges.clone();
+        removed.iter().for_each(|&pair| edges[pair].clear());
+        let cycle = |members: Vec<usize>| {
+            let inside = |&pair: &usize| {
+                edges[pair].iter().filter_map(|next| members.binary_search(next).ok()).collect()
+            };
+            Cycle {
+                pairs: members.iter().map(|&pair| self.pairs[pair].clone()).collect(),
+                edges: members.iter().map(inside).collect(),
+            }
+        };
+        cyclic_components(&edges).into_iter().map(cycle).collect()
+    }
+
+    pub fn cost(&self) -> u64 {
+        self.edges.iter().map(|next| 4 + next.len() as u64 / 4).sum()
+    }
+}
+
+/// The strongly connected components that have an edge, in the order of their first nodes.
+pub(crate) fn cyclic_components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
+    let mut components = strong_components(edges);
+    components.retain(|nodes| nodes.len() > 1 || edges[nodes[0]].contains(&nodes[0]));
+    components.sort_unstable();
+    components
+}
+
+/// The strongly connected components by Kosaraju's algorithm, each before those that it leads to.
+pub(crate) fn strong_components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
+    let mut reversed = vec![Vec::new(); edges.len()];
+    for (node, targets) in edges.iter().enumerate() {
+        targets.iter().for_each(|&target| reversed[target].push(node));
+    }
+    let mut seen = vec![false; edges.len()];
+    let order: Vec<usize> =
+        (0..edges.len()).flat_map(|node| postorder(node, edges, &mut seen)).collect();
+    seen.fill(false);
+    let components = order.into_iter().rev().map(|node| postorder(node, &reversed, &mut seen));
+    let mut components: Vec<Vec<usize>> = components.filter(|it| !it.is_empty()).collect();
+    components.iter_mut().for_each(|nodes| nodes.sort_unstable());
+    components
+}
+
+fn postorder(root: usize, edges: &[Vec<usize>], seen: &mut [bool]) -> Vec<usize> {
+    let mut order = Vec::new();
+    let mut path = Vec::new();
+    if !std::mem::replace(&mut seen[root], true) {
+        path.push((root, edges[root].iter()));
+    }
+    while let Some((node, targets)) = path.last_mut() {
+        match targets.find(|&&target| !std::mem::replace(&mut seen[target], true)) {
+            Some(&target) => path.push((target, edges[target].iter())),
+            None => {
+                order.push(*node);
+                path.pop();
+            }
+        }
+    }
+    order
+}

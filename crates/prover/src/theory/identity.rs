@@ -1,0 +1,104 @@
+//! Doing without identities: an equation is split into the ways in which its patterns can lose
+//! arguments, and plain rules drop the identities that evaluation produces.
+
+use indexmap::IndexSet;
+use rewright_terms::matching::match_syntactic;
+use rewright_terms::{
+    Budget, Condition, EquationRef, Head, Program, Rule, Signature, Substitution, Term, Undecided,
+};
+use rustc_hash::FxBuildHasher;
+
+use super::rules::Rewrite;
+use super::shape::var;
+use crate::Bounded;
+
+pub(crate) struct WithoutIdentities {
+    pub equations: Vec<(EquationRef, Rule)>,
+    pub unit_rules: Vec<Rewrite>,
+}
+
+pub(crate) fn without_identities(
+    program: &Program,
+    budget: &mut Budget,
+) -> Bounded<WithoutIdentities> {
+    let signature = &program.signature;
+    let mut equations = Vec::new();
+    let mut used = IndexSet::<_, FxBuildHasher>::default();
+    for (origin, equation) in program.equations() {
+        let ops = equation.terms().flat_map(Term::subterms).filter_map(Term::op);
+        let ops: Vec<_> = ops.filter(|&op| signature.op(op).axioms.identity.is_some()).collect();
+        if ops.is_empty() {
+            equations.push((origin, Rule::clone(equation)));
+        } else {
+            let variants = variants(signature, equation, budget)?;
+            equations.extend(variants.into_iter().map(|variant| (origin, variant)));
+        }
+        used.extend(ops);
+    }
+    let mut unit_rules = Vec::new();
+    for op in used {
+        let axioms = &signature.op(op).axioms;
+        let identity = axioms.identity.clone().expect("only operators with an identity are kept");
+        if identity.subterms().filter_map(Term::op).any(|op| !signature.op(op).axioms.is_free()) {
+            return Err(Undecided::Outside("an identity that has axioms itself"));
+        }
+        let mut add = |args| unit_rules.push(Rewrite::new(Term::app(op, args), var(0), None));
+        add([var(0), identity.clone()]);
+        if !axioms.comm {
+            add([identity, var(0)]);
+        }
+    }
+    Ok(WithoutIdentities { equations, unit_rules })
+}
+
+fn variants(signature: &Signature, equation: &Rule, budget: &mut Budget) -> Bounded<Vec<Rule>> {
+    let mut found = IndexSet::<_, FxBuildHasher>::default();
+    found.insert(instance(signature, equation, &Substitution::default()));
+    let mut next = 0;
+    while let Some(rule) = found.get_index(next).cloned() {
+        next += 1;
+        let cost = rule.terms().map(|term| 16 * term.size() as u64).sum();
+        let patterns = rule.conditions.iter().filter_map(Condition::pattern).chain([&rule.left]);
+        for term in patterns.flat_map(Term::subterms) {
+            let identity = term.op().and_then(|op| signature.op(op).axioms.identity.as_ref());
+            for (arg, identity) in term.args().iter().filter_map(|arg| Some((arg, identity?))) {
+                budget.spend(cost)?;
+                let mut bindings = Substitution::default();
+                if match_syntactic(arg, identity, &mut bindings) {
+                    found.insert(instance(signature, &rule, &bindings));
+                }
+            }
+        }
+        if found.len() > MAX_VARIANTS {
+            return Err(Undecided::OutOfBudget);
+        }
+    }
+    // A match that makes both sides the same term is never used.
+    found.retain(|rule| rule.left != rule.right);
+    if found.iter().any(|rule| matches!(rule.left.head(), Head::Var(_))) {
+        return Err(Undecided::Outside("a left side that an identity turns into a variable"));
+    }
+    Ok(found.into_iter().filter(|rule| rule.left.op().is_some()).collect())
+}
+
+const MAX_VARIANTS: usize = 256;
+
+fn instance(signature: &Signature, rule: &Rule, bindings: &Substitution) -> Rule {
+    let map = |term: &Term| bindings.instantiate(signature, term);
+    let conditions = rule.conditions.iter().map(|it| map_condition(it, map)).collect();
+    Rule { left: map(&rule.left), right: map(&rule.right), conditions, ..rule.clone() }
+}
+
+pub(crate) fn map_condition(condition: &Condition, map: impl Fn(&Term) -> Term) -> Condition {
+    match condition {
+        Condition::Holds(test) => Condition::Holds(map(test)),
+        Condition::Equal(left, right) => Condition::Equal(map(left), map(right)),
+        Condition::Differ(left, right) => Condition::Differ(map(left), map(right)),
+        Condition::Match { pattern, term, strategy } => {
+            Condition::Match { pattern: map(pattern), term: map(term), strategy: strategy.clone() }
+        }
+        Condition::Reaches { term, pattern } => {
+            Condition::Reaches { term: map(term), pattern: map(pattern) }
+        }
+    }
+}

@@ -1,0 +1,266 @@
+//! Rewriting with any rule at any place, modulo AC and C.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use rewright_terms::matching::{Matches, match_syntactic};
+use rewright_terms::{
+    Budget, Condition, Operator, Position, Program, Signature, Substitution, Term, Undecided,
+    canonical, deep,
+};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::identity::without_identities;
+use super::limit_table;
+use super::rules::{Cap, Rewrite, Rules, Theory, theory_of};
+use super::shape::{clash, has_only_variables_of, is_var, var, walk};
+use super::translate::{always_applies, check_supported};
+use crate::Bounded;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Rewriter {
+    pub signature: Arc<Signature>,
+    /// The rules, and then their extensions.
+    pub rules: Rules,
+    /// For each of `rules`.
+    pub details: Vec<Details>,
+    pub theory: Theory,
+    /// No rule has a variable from this one on.
+    pub variable_bound: u32,
+    /// Why some equations are left out.
+    pub obstacle: Option<Undecided>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Details {
+    pub conditions: Vec<Condition>,
+    /// It applies only to some instances of its left side, so that no derivation here takes it.
+    pub is_restricted: bool,
+    /// It is `l + z -> r + z`, for a rule `l -> r` whose root `+` is associative.
+    pub is_extension: bool,
+}
+
+/// One step of a derivation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Hop {
+    pub rule: usize,
+    pub position: Position,
+    pub result: Term,
+}
+
+impl Rewriter {
+    pub fn of(program: &Program, budget: &mut Budget) -> Bounded<Rewriter> {
+        let plain = without_identities(program, budget)?;
+        let mut rules = Vec::new();
+        let (mut variable_bound, mut obstacle) = (0, None);
+        for (origin, equation) in plain.equations {
+            if let Err(outside) = check_supported(&equation) {
+                obstacle = Some(outside);
+                continue;
+            }
+            budget.spend(8 * (equation.left.size() + equation.right.size()) as u64)?;
+            variable_bound = variable_bound.max(equation.variables.len() as u32);
+            let is_restricted = !always_applies(&equation);
+            let details =
+                Details { conditions: equation.conditions, is_restricted, is_extension: false };
+            let rule = Rewrite::new(equation.left, equation.right, Some(origin));
+            rules.push((rule.map(|side| canonical::form(&program.signature, side)), details));
+        }
+        rules.extend(plain.unit_rules.into_iter().map(|rule| (rule, Details::default())));
+        Ok(Rewriter {
+            obstacle,
+            ..Rewriter::new(without_units(&program.signature), rules, variable_bound)
+        })
+    }
+
+    /// A system of unconditional rules.
+    pub fn plain(signature: Arc<Signature>, rules: impl IntoIterator<Item = Rewrite>) -> Rewriter {
+        let rules = rules.into_iter().map(|rule| (rule, Details::default()));
+        Rewriter::new(signature, rules.collect(), 0)
+    }
+
+    fn new(signature: Arc<Signature>, rules: Vec<(Rewrite, Details)>, variables: u32) -> Rewriter {
+        let rest = rules.iter().map(|(rule, _)| rule.variable_bound()).fold(variables, u32::max);
+        let extensions = rules.iter().filter_map(|(rule, details)| {
+            let op = canonical::assoc_root(&signature, &rule.left)?;
+            let rule = rule.map(|side| canonical::apply(&signature, op, [side.clone(), var(rest)]));
+            Some((rule, Details { is_extension: true, ..details.clone() }))
+        });
+        let (rules, details): (Vec<_>, Vec<_>) = rules.iter().cloned().chain(extensions).unzip();
+        let conditions = details.iter().flat_map(|details| &details.conditions);
+        let terms = conditions.flat_map(|it| it.terms().chain(it.pattern()));
+        let theory = theory_of(&signature, terms.chain(rules.iter().flat_map(Rewrite::sides)));
+        Rewriter {
+            signature,
+            rules: Rules::from_iter(rules),
+            details,
+            theory,
+            variable_bound: rest + 1,
+            obstacle: None,
+        }
+    }
+
+    /// The rules without their extensions.
+    pub fn own_rules(&self) -> &[Rewrite] {
+        &self.rules[..self.details.partition_point(|details| !details.is_extension)]
+    }
+
+    /// Whether it is a term rewrite system in the narrow sense.
+    pub fn is_plain(&self) -> bool {
+        self.theory.is_empty()
+            && self.details.iter().all(|details| !details.is_restricted)
+            && self.rules.iter().all(|rule| has_only_variables_of(&rule.right, &rule.left))
+    }
+
+    pub fn instantiate(&self, bindings: &Substitution, term: &Term) -> Term {
+        match self.theory.is_empty() {
+            true => bindings.apply(term),
+            false => bindings.instantiate(&self.signature, term),
+        }
+    }
+
+    pub fn replace(&self, term: &Term, position: &[u32], replacement: Term) -> Term {
+        let term = term.replace_at(position, replacement);
+        if self.theory.is_empty() { term } else { canonical::form(&self.signature, &term) }
+    }
+
+    /// The top of `term` that no step changes in any instance. Restricted rules count, too.
+    pub fn cap(&self, term: &Term, budget: &mut Budget) -> Bounded<Term> {
+        budget.spend(self.rules.cap_cost(term))?;
+        let mut cap = Cap { keeps_variables: false, theory: &self.theory, next_variable: 0 };
+        Ok(self.rules.cap(term, &mut cap))
+    }
+
+    /// The results of up to `wanted` steps at the root. The variables of `term` are constants.
+    pub fn root_steps(
+        &self,
+        term: &Term,
+        wanted: usize,
+        budget: &mut Budget,
+    ) -> Bounded<Vec<(usize, Term)>> {
+        let mut found = Vec::new();
+        for index in self.rules.with_root(term.head()) {
+            let Rewrite { left, right, .. } = &self.rules[index];
+            budget.spend(1)?;
+            if self.details[index].is_restricted || found.len() >= wanted {
+                continue;
+            }
+            let mut bindings = Substitution::default();
+            let mut matches = Vec::new();
+            if !self.theory.is_empty() {
+                budget.spend(20)?;
+                let mut all = Matches::new(&*self.signature, &[], left, term, bindings);
+                while matches.len() < wanted
+                    && let Some(found) = all.next(budget)?
+                {
+                    matches.push(found.bindings);
+                }
+            } else if !clash(left, term) && match_syntactic(left, term, &mut bindings) {
+                matches.push(bindings);
+            }
+            for bindings in matches {
+                budget.spend(2 * self.rules[index].size())?;
+                if right.variables().all(|var| bindings.get(var).is_some()) {
+                    found.push((index, self.instantiate(&bindings, right)));
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    pub fn steps(&self, term: &Term, budget: &mut Budget) -> Bounded<Vec<Hop>> {
+        let mut hops = Vec::new();
+        budget.spend(term.size() as u64)?;
+        walk(term, |position, subterm| {
+            for (rule, contractum) in self.root_steps(subterm, usize::MAX, budget)? {
+                let rebuilt = if self.theory.is_empty() {
+                    position.len()
+                } else {
+                    term.size() + contractum.size()
+                };
+                budget.spend(3 * rebuilt as u64)?;
+                let result = self.replace(term, position, contractum);
+                hops.push(Hop { rule, position: position.clone(), result });
+            }
+            Ok(())
+        })?;
+        Ok(hops)
+    }
+
+    /// An innermost normal form.
+    pub fn normal_form(
+        &self,
+        term: &Term,
+        known: &mut FxHashMap<Term, Term>,
+        budget: &mut Budget,
+    ) -> Bounded<Term> {
+        let mut current = term.clone();
+        let normal = loop {
+            if let Some(normal) = known.get(&current) {
+                break normal.clone();
+            }
+            budget.spend(20 + current.args().len() as u64)?;
+            let args = current.args().iter().map(|arg| self.normal_form(arg, known, budget));
+            let args = deep(|| args.collect::<Bounded<Vec<Term>>>())?;
+            current = canonical::node(&self.signature, current.head().clone(), args);
+            match self.root_steps(&current, 1, budget)?.pop() {
+                Some((_, reduct)) => current = reduct,
+                None => break current,
+            }
+        };
+        known.extend([(term.clone(), normal.clone()), (normal.clone(), normal.clone())]);
+        Ok(normal)
+    }
+
+    /// What a term becomes when any set of its redexes is contracted at once. There must be no axioms.
+    pub fn developments(
+        &self,
+        term: &Term,
+        budget: &mut Budget,
+    ) -> Bounded<IndexSet<Term, FxBuildHasher>> {
+        let mut found = IndexSet::default();
+        if is_var(term) {
+            found.insert(term.clone());
+            return Ok(found);
+        }
+        let pattern = Term::new(term.head().clone(), (0..term.args().len() as u32).map(var));
+        let itself = Rewrite::new(pattern.clone(), pattern, None);
+        for rule in self.rules.candidates(term).map(|rule| &self.rules[rule]).chain([&itself]) {
+            let mut bindings = Substitution::default();
+            if !match_syntactic(&rule.left, term, &mut bindings) {
+                continue;
+            }
+            let mut all = vec![Substitution::default()];
+            for (var, value) in
+                bindings.iter().filter(|(var, _)| rule.right.variables().any(|it| it == *var))
+            {
+                let values = deep(|| self.developments(value, budget))?;
+                budget.spend((all.len() * values.len()) as u64 * 2 * rule.size())?;
+                limit_table(all.len() * values.len() * 16)?;
+                let bind = |(bindings, value): (&Substitution, &Term)| {
+                    let mut bindings = bindings.clone();
+                    bindings.bind(var, value.clone());
+                    bindings
+                };
+                all = all
+                    .iter()
+                    .flat_map(|it| values.iter().map(move |value| (it, value)))
+                    .map(bind)
+                    .collect();
+            }
+            found.extend(all.iter().map(|bindings| bindings.apply(&rule.right)));
+        }
+        Ok(found)
+    }
+}
+
+/// Identities are rules here, and no longer axioms.
+fn without_units(signature: &Arc<Signature>) -> Arc<Signature> {
+    let mut changed = signature.clone();
+    for operator in signature.operators().filter(|op| op.axioms.identity.is_some()) {
+        let mut operator = Operator::clone(operator);
+        operator.axioms.identity = None;
+        Arc::make_mut(&mut changed).add_operator(operator);
+    }
+    changed
+}

@@ -1,0 +1,156 @@
+//! Unconditional rules, indexed by their roots.
+
+use std::ops::Deref;
+
+use indexmap::IndexSet;
+use rewright_terms::{EquationRef, Head, OpId, Signature, Term};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::arithmetic::Fact;
+use super::shape::{binary, clash, is_var, var, variable_bound};
+
+/// A rule, or a dependency pair.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Rewrite {
+    pub left: Term,
+    pub right: Term,
+    /// The equation that it stems from.
+    pub origin: Option<EquationRef>,
+    /// What holds of its integers whenever evaluation takes this pair.
+    pub facts: Vec<Fact>,
+}
+
+impl Rewrite {
+    pub fn new(left: Term, right: Term, origin: Option<EquationRef>) -> Rewrite {
+        Rewrite { left, right, origin, facts: Vec::new() }
+    }
+
+    pub fn sides(&self) -> [&Term; 2] {
+        [&self.left, &self.right]
+    }
+
+    pub fn size(&self) -> u64 {
+        (self.left.size() + self.right.size()) as u64
+    }
+
+    pub fn variable_bound(&self) -> u32 {
+        variable_bound([&self.left, &self.right])
+    }
+
+    pub fn map(&self, mut map: impl FnMut(&Term) -> Term) -> Rewrite {
+        Rewrite::new(map(&self.left), map(&self.right), self.origin)
+    }
+
+    /// With two arguments in each call of an associative operator.
+    pub fn binary(self, signature: &Signature) -> Rewrite {
+        Rewrite {
+            left: binary(signature, &self.left),
+            right: binary(signature, &self.right),
+            ..self
+        }
+    }
+
+    pub fn reversed(&self) -> Rewrite {
+        Rewrite::new(self.right.clone(), self.left.clone(), self.origin)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rules {
+    list: Vec<Rewrite>,
+    by_root: FxHashMap<Head, Vec<usize>>,
+    /// The rules whose left side is a variable. Only reversed rules can be such.
+    anywhere: Vec<usize>,
+}
+
+impl Rules {
+    /// The rules whose left side has this root, or is a variable.
+    pub fn with_root(&self, root: &Head) -> impl Iterator<Item = usize> {
+        self.by_root.get(root).into_iter().flatten().chain(&self.anywhere).copied()
+    }
+
+    pub fn defines(&self, root: &Head) -> bool {
+        self.by_root.contains_key(root)
+    }
+
+    /// The rules whose left side does not clash with `term`.
+    pub fn candidates(&self, term: &Term) -> impl Iterator<Item = usize> {
+        self.with_root(term.head()).filter(move |&rule| !clash(&self.list[rule].left, term))
+    }
+
+    pub fn reversed(&self) -> Rules {
+        self.iter().map(Rewrite::reversed).collect()
+    }
+
+    /// The top of `term` that no step can change in any instance. The rest becomes fresh variables.
+    pub fn cap(&self, term: &Term, cap: &mut Cap) -> Term {
+        if is_var(term) {
+            return if cap.keeps_variables { term.clone() } else { cap.fresh() };
+        }
+        let capped = term.map_args(|arg| self.cap(arg, cap));
+        let may_change = matches!(term.head(), Head::Builtin(_))
+            || term.op().is_some_and(|op| cap.theory.contains(&op))
+            || self.candidates(&capped).next().is_some();
+        if may_change { cap.fresh() } else { capped }
+    }
+
+    /// About how many steps [`Rules::cap`] takes.
+    pub fn cap_cost(&self, term: &Term) -> u64 {
+        term.subterms().map(|it| 2 + self.by_root.get(it.head()).map_or(0, Vec::len) as u64).sum()
+    }
+}
+
+/// The operators with axioms.
+pub(crate) type Theory = IndexSet<OpId, FxBuildHasher>;
+
+pub(crate) fn theory_of<'a>(
+    signature: &Signature,
+    terms: impl Iterator<Item = &'a Term>,
+) -> Theory {
+    let ops = terms.flat_map(Term::subterms).filter_map(Term::op);
+    ops.filter(|&op| signature.op(op).axioms.assoc || signature.op(op).axioms.comm).collect()
+}
+
+/// How to take [`Rules::cap`].
+pub(crate) struct Cap<'a> {
+    /// Variables stand for normal forms.
+    pub keeps_variables: bool,
+    pub theory: &'a Theory,
+    pub next_variable: u32,
+}
+
+impl Cap<'_> {
+    fn fresh(&mut self) -> Term {
+        self.next_variable += 1;
+        var(self.next_variable - 1)
+    }
+}
+
+impl Deref for Rules {
+    type Target = [Rewrite];
+
+    fn deref(&self) -> &[Rewrite] {
+        &self.list
+    }
+}
+
+impl FromIterator<Rewrite> for Rules {
+    fn from_iter<I: IntoIterator<Item = Rewrite>>(list: I) -> Rules {
+        let mut rules = Rules { list: list.into_iter().collect(), ..Rules::default() };
+        for (index, rule) in rules.list.iter().enumerate() {
+            match rule.left.head() {
+                Head::Var(_) => rules.anywhere.push(index),
+                root => rules.by_root.entry(root.clone()).or_default().push(index),
+            }
+        }
+        rules
+    }
+}
+
+/// The sides of the rules that make an operator commutative and associative. With the first, the
+/// second can be undone.
+pub(crate) fn axioms_of(op: OpId) -> [[Term; 2]; 2] {
+    let f = |left: Term, right: Term| Term::app(op, [left, right]);
+    let [x, y, z] = [0, 1, 2].map(|index| move || var(index));
+    [[f(x(), y()), f(y(), x())], [f(f(x(), y()), z()), f(x(), f(y(), z()))]]
+}

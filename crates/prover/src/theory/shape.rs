@@ -1,0 +1,103 @@
+//! Small operations on terms.
+
+use indexmap::IndexMap;
+use rewright_terms::canonical::assoc_root;
+use rewright_terms::{Head, Position, Signature, SortId, Term, VarId, deep};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+pub(crate) fn var(index: u32) -> Term {
+    Term::var(VarId(index))
+}
+
+pub(crate) fn is_var(term: &Term) -> bool {
+    term.as_var().is_some()
+}
+
+/// One more than the greatest variable of these terms.
+pub(crate) fn variable_bound<'a>(terms: impl IntoIterator<Item = &'a Term>) -> u32 {
+    terms.into_iter().flat_map(Term::variables).map(|var| var.0 + 1).max().unwrap_or(0)
+}
+
+pub(crate) fn has_only_variables_of(term: &Term, other: &Term) -> bool {
+    let known: FxHashSet<VarId> = other.variables().collect();
+    term.variables().all(|var| known.contains(&var))
+}
+
+/// Numbers the variables by first occurrence, so that variants become equal.
+pub(crate) fn renumbered<const N: usize>(terms: [&Term; N]) -> [Term; N] {
+    let mut numbers = FxHashMap::default();
+    terms.map(|term| {
+        term.map_variables(&mut |old| {
+            let next = numbers.len() as u32;
+            numbers.entry(old).or_insert_with(|| var(next)).clone()
+        })
+    })
+}
+
+/// Whether the terms have different symbols at some position, so that no instances are equal.
+pub(crate) fn clash(left: &Term, right: &Term) -> bool {
+    if is_var(left) || is_var(right) {
+        return false;
+    }
+    left.head() != right.head()
+        || left.args().len() != right.args().len()
+        || deep(|| left.args().iter().zip(right.args()).any(|(left, right)| clash(left, right)))
+}
+
+pub(crate) fn contains(term: &Term, part: &Term) -> bool {
+    term.subterms().any(|subterm| subterm == part)
+}
+
+/// Visits every subterm with its position, from the root and from the left.
+pub(crate) fn walk<'a, E>(
+    term: &'a Term,
+    mut visit: impl FnMut(&Position, &'a Term) -> Result<(), E>,
+) -> Result<(), E> {
+    let mut position = Position::new();
+    let mut pending = vec![(term, 0, None)];
+    while let Some((term, depth, index)) = pending.pop() {
+        position.truncate(depth);
+        position.extend(index);
+        visit(&position, term)?;
+        let args = term.args().iter().enumerate().rev();
+        pending.extend(args.map(|(index, arg)| (arg, position.len(), Some(index as u32))));
+    }
+    Ok(())
+}
+
+/// The symbol that an order sees at the root. It tells no two literals apart.
+pub(crate) fn symbol(term: &Term) -> Head {
+    match term.head() {
+        Head::Int(_) | Head::Str(_) => Head::Int(0.into()),
+        head => head.clone(),
+    }
+}
+
+/// Writes each call of an associative operator on more than two arguments as nested calls.
+pub(crate) fn binary(signature: &Signature, term: &Term) -> Term {
+    let term = term.map_args(|arg| binary(signature, arg));
+    if term.args().len() <= 2 || assoc_root(signature, &term).is_none() {
+        return term;
+    }
+    let nested = term.args().iter().rev().cloned();
+    let nested = nested.reduce(|right, left| Term::new(term.head().clone(), [left, right]));
+    nested.expect("there are arguments")
+}
+
+/// With a constant of its own for each variable. The rules must have no literals.
+pub(crate) fn frozen(term: &Term) -> Term {
+    term.map_variables(&mut |var| Term::int(var.0))
+}
+
+/// The variables of a term of operators, with the sorts that their places ask for.
+pub(crate) fn variable_sorts(signature: &Signature, term: &Term) -> Vec<(VarId, SortId)> {
+    let mut sorts = IndexMap::<VarId, SortId, FxBuildHasher>::default();
+    for term in term.subterms() {
+        let Some(op) = term.op() else { continue };
+        let args = term.args().iter().enumerate();
+        sorts.extend(
+            args.filter_map(|(at, arg)| Some((arg.as_var()?, signature.op(op).argument_sort(at)))),
+        );
+    }
+    sorts.into_iter().collect()
+}
