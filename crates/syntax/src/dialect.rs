@@ -7,23 +7,28 @@ use rewright_terms::notation::Notation;
 
 use crate::lexer::Token;
 use crate::parser::Parser;
-use crate::{burg, one_of, rec, rw};
+use crate::{ari, burg, one_of, rec, rw, wst};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Dialect {
     Rw,
     Rec,
+    Ari,
+    Wst,
     Burg,
     Lburg,
 }
 
 impl Dialect {
-    pub const ALL: &[Dialect] = &[Dialect::Rw, Dialect::Rec, Dialect::Burg, Dialect::Lburg];
+    pub const ALL: &[Dialect] =
+        &[Dialect::Rw, Dialect::Rec, Dialect::Ari, Dialect::Wst, Dialect::Burg, Dialect::Lburg];
 
     pub(crate) fn grammar(self) -> &'static Grammar {
         match self {
             Dialect::Rw => &rw::GRAMMAR,
             Dialect::Rec => &rec::GRAMMAR,
+            Dialect::Ari => &ari::GRAMMAR,
+            Dialect::Wst => &wst::GRAMMAR,
             Dialect::Burg => &burg::BURG,
             Dialect::Lburg => &burg::LBURG,
         }

@@ -3,8 +3,10 @@
 //! One pass over the text gives two views of it: an [`ast::Module`], which is the same for every
 //! dialect and is all that lowering reads, and a rowan tree, which keeps every character.
 
+mod ari;
 pub mod ast;
 mod burg;
+mod competition;
 mod dialect;
 pub mod encoding;
 mod format;
@@ -18,6 +20,7 @@ mod rw;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod wst;
 
 pub use dialect::{Conventions, Dialect};
 pub use format::format;

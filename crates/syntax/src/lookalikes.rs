@@ -80,3 +80,8 @@ fn plain_spelling(dialect: Dialect, kind: SyntaxKind, written: &str) -> Option<S
     };
     (plain != written).then_some(plain)
 }
+
+pub(crate) fn is_arrow(text: &str) -> bool {
+    !text.as_bytes().first().is_some_and(u8::is_ascii)
+        && plain_symbol(&text[..symbol_length(text)]) == Some("->")
+}

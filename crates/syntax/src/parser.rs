@@ -83,6 +83,11 @@ impl<'t> Parser<'t> {
         token_range(self.tokens, self.index)
     }
 
+    /// That of the last token that was consumed.
+    pub(crate) fn last_range(&self) -> TextRange {
+        token_range(self.tokens, self.consumed.saturating_sub(1))
+    }
+
     /// The token `ahead` places after the current one.
     pub(crate) fn peek(&self, ahead: usize) -> (SyntaxKind, &'t str) {
         let next = |index: usize, _| self.past_trivia((index + 1).min(self.tokens.len() - 1));
@@ -185,7 +190,7 @@ impl Parser<'_> {
 
     /// What is missing at the end of a line is reported there, not at the start of the next item.
     pub(crate) fn expectation(&self, what: &str) -> Problem {
-        let last = token_range(self.tokens, self.consumed.saturating_sub(1));
+        let last = self.last_range();
         let (range, found) = match self.kind() {
             SyntaxKind::End => (last, "the end of the text".to_owned()),
             SyntaxKind::LineEnd => (last, "the end of the line".to_owned()),

@@ -4,7 +4,7 @@ use rewright_testkit::for_seeds;
 use crate::ast::{ExprId, ItemId, ItemKind, Module};
 use crate::{Dialect, MAX_NESTING, Parse};
 
-fn show(module: &Module, expr: ExprId) -> String {
+pub(crate) fn show(module: &Module, expr: ExprId) -> String {
     let head = module.name(module[expr].head);
     let arguments: Vec<String> =
         module.arguments(expr).iter().map(|&it| show(module, it)).collect();
@@ -22,7 +22,7 @@ fn check_term(text: &str, expected: &str) {
     assert_eq!(show(&parse.module, eval.strategy.unwrap_or(eval.term)), expected);
 }
 
-fn check_errors(dialect: Dialect, text: &str, expected: Expect) {
+pub(crate) fn check_errors(dialect: Dialect, text: &str, expected: Expect) {
     let parse = Parse::file(dialect, text);
     assert_eq!(parse.tree().to_string(), text);
     let lines = parse.problems.iter().map(|it| format!("{}: {}\n", &text[it.range], it.message));
@@ -133,7 +133,7 @@ fn docs_are_the_comments_directly_above() {
 #[test]
 fn nesting_is_limited_and_chains_are_not() {
     let nested = |depth| format!("{}a{}", "f(".repeat(depth), ")".repeat(depth));
-    for dialect in [Dialect::Rw, Dialect::Rec] {
+    for dialect in [Dialect::Rw, Dialect::Rec, Dialect::Wst] {
         let parse = Parse::query(dialect, nested(MAX_NESTING));
         assert_eq!(parse.problems, []);
         assert_eq!(parse.tree().text_range().len(), crate::TextSize::of(&*parse.text));
@@ -149,7 +149,7 @@ fn nesting_is_limited_and_chains_are_not() {
 fn any_text_is_kept_whole_in_every_dialect() {
     let pieces: Vec<&str> = "sort op var eq rule machine strategy language eval import select if \
         then else where by ( ) [ ] { } , ; : = | -> := + - ! < a b 0 _ ` \" \\ → “ é // # allow goal \
-        REC-SPEC SORTS CONS VARS RULES EVAL META END-META and-if <> %% %term fun format VAR"
+        REC-SPEC SORTS CONS VARS RULES EVAL META END-META and-if <> %% %term fun format VAR (COMMENT (RULES (THEORY (AC (rule (fun :theory =="
         .split(' ')
         .collect();
     for_seeds(500, |rng| {

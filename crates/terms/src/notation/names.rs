@@ -63,7 +63,11 @@ fn is_bare_name(name: &str) -> bool {
 
 fn is_bare_atom(name: &str) -> bool {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c);
-    name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(is_plain)
+    const RESERVED: [&str; 7] =
+        ["format", "fun", "rule", "sort", "theory", "define-fun", "meta-info"];
+    name.starts_with(|c: char| !c.is_ascii_digit())
+        && name.chars().all(is_plain)
+        && !RESERVED.contains(&name)
 }
 
 /// A string literal, with its quotes.

@@ -1,0 +1,135 @@
+//! What the two dialects of the termination and confluence competitions share: parenthesised
+//! items over one open sort, without priorities, in which some names declare themselves.
+
+#[cfg(test)]
+mod tests;
+
+use rewright_terms::Priority;
+use rustc_hash::FxHashSet;
+
+use crate::ast::{self, Expr, ExprKind, Ident, ItemKind};
+use crate::parser::Parser;
+use crate::{Problem, SyntaxKind, TextRange};
+
+const SORT: &str = "Term";
+
+/// More arguments than this are surely a slip of the keyboard.
+const MAX_ARITY: usize = 10_000;
+
+/// Tells keywords from names. One follows a parenthesis that is outermost, or that starts a line,
+/// so that an unclosed item ends at the next.
+#[derive(Default)]
+pub(crate) struct Nesting {
+    depth: usize,
+    is_inside_line: bool,
+    may_be_keyword: bool,
+}
+
+impl Nesting {
+    /// Takes each token in turn, and gives its kind.
+    pub(crate) fn classify(
+        &mut self,
+        kind: SyntaxKind,
+        text: &str,
+        keywords: &[&str],
+    ) -> SyntaxKind {
+        let starts_line =
+            !std::mem::replace(&mut self.is_inside_line, !text.ends_with(['\n', '\r']));
+        if kind.is_trivia() {
+            return kind;
+        }
+        let is_keyword = std::mem::take(&mut self.may_be_keyword) && keywords.contains(&text);
+        match text {
+            "(" => {
+                (self.may_be_keyword, self.depth) = (self.depth == 0 || starts_line, self.depth + 1)
+            }
+            ")" => self.depth = self.depth.saturating_sub(1),
+            _ if is_keyword => self.depth = 1,
+            _ => {}
+        }
+        if is_keyword { SyntaxKind::Keyword } else { kind }
+    }
+}
+
+pub(crate) fn at_item(p: &Parser) -> bool {
+    p.at("(") && p.peek(1).0 == SyntaxKind::Keyword
+}
+
+/// What is missing before the next item is reported where this one ends.
+pub(crate) fn expected(p: &mut Parser, what: &str) {
+    if !at_item(p) {
+        return p.expected(what);
+    }
+    let (last, message) = (p.last_range(), format!("expected {what} before the next item"));
+    p.error(Problem::syntax(last, message));
+}
+
+/// Declares the one sort.
+pub(crate) fn sort(p: &mut Parser) -> Ident {
+    let name = Ident { word: p.word(SORT), range: TextRange::default() };
+    p.push_item(ItemKind::Sort { name, is_closed: false }, name.range);
+    name
+}
+
+pub(crate) fn operator(name: Ident, arity: usize, sort: Ident) -> ast::Operator {
+    let attributes = ast::OperatorAttributes { priority: Priority::None, ..Default::default() };
+    ast::Operator {
+        name,
+        arguments: vec![sort; arity],
+        result: sort,
+        is_constructor: false,
+        attributes,
+    }
+}
+
+pub(crate) fn variable(name: Ident, sort: Ident) -> ItemKind {
+    ItemKind::Variable(ast::Variable { name, holes: Vec::new(), sort })
+}
+
+pub(crate) fn arity(p: &mut Parser) -> usize {
+    let Some(arity) = p.text().parse().ok().filter(|&arity| arity <= MAX_ARITY) else {
+        p.expected(&format!("a number of arguments from 0 to {MAX_ARITY}"));
+        return 0;
+    };
+    p.bump();
+    arity
+}
+
+/// Reports the current token as a feature that would change what the rules mean.
+pub(crate) fn unsupported(p: &mut Parser, feature: &str, supported: &str) {
+    let problem = Problem::syntax(p.range(), format!("{feature} is not supported"));
+    p.error(problem.with_help(format!("Rewright reads {supported}")));
+}
+
+/// Consumes the rest of a list whose `(` has been read, and its `)` if there is one.
+pub(crate) fn close(p: &mut Parser) {
+    let mut depth = 1;
+    while depth > 0 && !p.at_end() && !at_item(p) {
+        depth += i32::from(p.at("(")) - i32::from(p.at(")"));
+        p.bump();
+    }
+    if depth > 0 {
+        expected(p, "`)`");
+    }
+}
+
+/// Declares each name of a term that nothing declares, at its first use, as `declare` says.
+pub(crate) fn declare_implicitly(
+    p: &mut Parser,
+    declare: impl Fn(Ident, usize) -> Option<ItemKind>,
+) {
+    let names = p.module.items.iter().filter(|item| !matches!(item.kind, ItemKind::Sort { .. }));
+    let mut known: FxHashSet<_> = names.filter_map(|item| Some(item.kind.name()?.word)).collect();
+    let is_name = |expr: &&Expr| expr.kind == ExprKind::Name && !expr.head.is_missing();
+    let mut uses: Vec<&Expr> =
+        p.module.exprs.iter().filter(is_name).filter(|it| !known.contains(&it.head.word)).collect();
+    uses.sort_by_key(|expr| expr.head.range.start());
+    let implied = uses.into_iter().filter(|expr| known.insert(expr.head.word)).filter_map(|expr| {
+        let name = Ident { range: TextRange::empty(expr.head.range.start()), ..expr.head };
+        Some((declare(name, expr.argument_count as usize)?, name.range))
+    });
+    for (kind, range) in implied.collect::<Vec<_>>() {
+        p.push_item(kind, range).is_broken = false;
+    }
+    p.module.items.sort_by_key(|item| item.range.start());
+}
