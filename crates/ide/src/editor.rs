@@ -2,7 +2,7 @@
 //!
 //! Those that look beyond a file's imports take `workspace`: the files to search.
 
-mod actions;
+pub(crate) mod actions;
 mod calls;
 mod completion;
 mod entity;

@@ -6,6 +6,7 @@
 mod allows;
 mod check;
 mod content;
+mod convert;
 mod determinism;
 mod diagnostic;
 mod disk;
@@ -21,12 +22,14 @@ pub mod match_sets;
 pub mod matcher;
 mod plain;
 pub mod projections;
+mod proofs;
 mod providers;
 #[cfg(test)]
 mod testing;
 
 pub use check::{Stage, check, diagnostics, errors};
 pub use content::{Block, Doc, Drawing, InlayHint, Lens, Report, Span, Step, Task, Text, View};
+pub use convert::{Refusal, Target, convert};
 pub use diagnostic::{Diagnostic, Fix};
 pub use disk::Disk;
 pub use edit::{TextEdit, apply_edits, safe_edits};

@@ -8,10 +8,13 @@ pub(crate) mod languages;
 mod machine_classes;
 mod machine_covers;
 mod machine_setup;
+mod nontermination;
+mod not_confluent;
 mod projections;
 mod shadowing;
 mod strategies;
 mod undecided;
+pub(crate) mod unproved;
 
 pub(crate) use undecided::UNDECIDED;
 
@@ -30,4 +33,7 @@ pub(crate) const PASSES: &[Pass] = &[
     languages::PASS,
     incomplete::PASS,
     shadowing::PASS,
+    nontermination::PASS,
+    not_confluent::PASS,
+    unproved::PASS,
 ];

@@ -22,6 +22,7 @@ pub(crate) const LENSES: &[InFile<Lens>] = &[
     crate::evaluation::commands::lenses,
     crate::machines::editor::lenses,
     crate::projections::lenses,
+    crate::proofs::lens::lenses,
 ];
 
 pub(crate) const HINTS: &[InFile<InlayHint>] = &[
@@ -48,6 +49,7 @@ pub const COMMANDS: &[Command] = &[
     crate::machines::editor::SHOW_MACHINE,
     crate::projections::PROJECT,
     crate::projections::ROUND_TRIP,
+    crate::proofs::lens::COMMAND,
 ];
 
 /// What a lens, a menu or a key runs.

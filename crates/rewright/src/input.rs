@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use rewright_ide::{Diagnostic, File, errors};
 use rewright_syntax::Problem;
@@ -50,4 +51,9 @@ impl Snippet<'_> {
         _ = Human::on(&io::stderr()).write_in_snippet(&mut io::stderr(), self, errors);
         Failure::Said(message, Status::Errors)
     }
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|it| Duration::try_from_secs_f64(it).ok());
+    seconds.ok_or("expected a number of seconds, such as 10 or 0.5")
 }

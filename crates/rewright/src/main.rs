@@ -3,6 +3,7 @@
 mod automaton;
 mod check;
 mod completions;
+mod convert;
 mod eval;
 mod explain;
 mod files;
@@ -12,6 +13,7 @@ mod lsp;
 mod matches;
 mod outcome;
 mod progress;
+mod prove;
 mod repl;
 mod report;
 mod select;
@@ -27,6 +29,8 @@ use clap::Parser;
 enum Command {
     Check(check::Check),
     Automaton(automaton::Automaton),
+    Prove(prove::Prove),
+    Convert(convert::Convert),
     Fmt(fmt::Fmt),
     Eval(eval::Eval),
     Repl(repl::Repl),
@@ -51,6 +55,8 @@ fn main() -> ExitCode {
     outcome::exit_code(match Command::parse() {
         Command::Check(command) => command.run(),
         Command::Automaton(command) => command.run(),
+        Command::Prove(command) => command.run(),
+        Command::Convert(command) => command.run(),
         Command::Fmt(command) => command.run(),
         Command::Eval(command) => command.run(),
         Command::Repl(command) => command.run(),

@@ -5,7 +5,7 @@ mod declare;
 mod import;
 pub(super) mod names;
 mod split;
-pub(super) mod writing;
+pub(crate) mod writing;
 
 use rewright_db::{Db, File, FileRange, source};
 

@@ -6,6 +6,8 @@ use clap::ValueEnum;
 use rewright_ide::evaluation::run::{Detail, Engine, Settings};
 use rewright_terms::{Limits, Order, Query};
 
+use crate::input::seconds;
+
 #[derive(clap::Args, Clone)]
 pub struct Options {
     /// Which redex comes next [default: that of the item, or innermost]
@@ -107,9 +109,4 @@ impl Options {
         });
         Query { order: order.or(query.order), ..query.clone() }
     }
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().and_then(|it| Duration::try_from_secs_f64(it).ok());
-    seconds.ok_or("expected a number of seconds, such as 10 or 0.5")
 }

@@ -9,4 +9,5 @@ mod files;
 mod fixtures;
 mod fmt;
 mod machines;
+mod prove;
 mod sandbox;

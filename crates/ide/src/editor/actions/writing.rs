@@ -8,23 +8,23 @@ use rewright_terms::notation::infix;
 use crate::TextEdit;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Declared {
+pub(crate) enum Declared {
     Sort,
     Constructor,
     Operator,
     Variable,
 }
 
-pub(super) struct NewDeclaration<'a> {
-    pub(super) kind: Declared,
-    pub(super) name: &'a str,
-    pub(super) arguments: &'a [String],
-    pub(super) result: &'a str,
+pub(crate) struct NewDeclaration<'a> {
+    pub(crate) kind: Declared,
+    pub(crate) name: &'a str,
+    pub(crate) arguments: &'a [String],
+    pub(crate) result: &'a str,
 }
 
 impl NewDeclaration<'_> {
     /// The edit that adds it for the use at `offset`, if the dialect has such declarations.
-    pub(super) fn edit(&self, source: Source<'_>, offset: TextSize) -> Option<TextEdit> {
+    pub(crate) fn edit(&self, source: Source<'_>, offset: TextSize) -> Option<TextEdit> {
         let notation = source.parse.dialect.notation();
         let (name, result) = (notation.quote(self.name), notation.quote(self.result));
         let arguments: Vec<_> = self.arguments.iter().map(|sort| notation.quote(sort)).collect();
@@ -56,6 +56,13 @@ impl NewDeclaration<'_> {
                 let sorts: String = arguments.iter().map(|sort| format!("{sort} ")).collect();
                 let heading = if kind == Declared::Constructor { "CONS" } else { "OPNS" };
                 in_section(source, heading, &format!("{name} : {sorts}-> {result}"))
+            }
+            ("wst", Declared::Variable) => {
+                let mut tokens = source.parse.tokens();
+                Some(match tokens.find(|&(_, range)| &source.text()[range] == "VAR") {
+                    Some((_, keyword)) => TextEdit::insert(keyword.end(), format!(" {name}")),
+                    None => TextEdit::insert(TextSize::new(0), format!("(VAR {name})\n")),
+                })
             }
             ("ari", Declared::Operator) => near_use(format!("(fun {name} {})", arguments.len())),
             ("burg" | "lburg", Declared::Operator) => {

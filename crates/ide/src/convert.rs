@@ -1,0 +1,45 @@
+//! Writing a program, with all that it imports, for another tool. What would mean something else
+//! there is refused.
+
+mod ari;
+mod input;
+mod maude;
+mod names;
+mod rec;
+mod rw;
+#[cfg(test)]
+mod tests;
+
+use rewright_db::{Db, Dialect, File, FileRange, dialect};
+
+use self::input::Input;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    Rw,
+    Ari,
+    Rec,
+    Maude,
+}
+
+/// A construct that the target lacks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refusal {
+    pub construct: String,
+    pub place: FileRange,
+}
+
+/// The program must have no error.
+pub fn convert(db: &dyn Db, file: File, target: Target) -> Result<String, Refusal> {
+    let own = dialect(db, file);
+    if [(Dialect::Rw, Target::Rw), (Dialect::Ari, Target::Ari)].contains(&(own, target)) {
+        return Ok(file.text(db).to_string());
+    }
+    let input = Input::of(db, file)?;
+    match target {
+        Target::Rw => rw::write(&input),
+        Target::Ari => ari::write(&input),
+        Target::Rec => rec::write(&input),
+        Target::Maude => maude::write(&input),
+    }
+}

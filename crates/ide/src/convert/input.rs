@@ -1,0 +1,238 @@
+//! The program to convert, and the tests for what a target may lack.
+
+use std::cell::LazyCell;
+
+use rewright_db::ast::ItemKind;
+use rewright_db::{
+    Db, File, FileRange, Meaning, Symbol, closure, context, declaration_sites, equation_site,
+    program, source,
+};
+use rewright_prover::{Answer, Property, competing_equations, prove};
+use rewright_syntax::quoted;
+use rewright_terms::matching::is_instance;
+use rewright_terms::notation::Notation;
+use rewright_terms::{
+    Budget, Builtin, Condition, EquationRef, Head, OpId, Operator, Order, Priority, Program, Query,
+    Rule, SortId, Term,
+};
+
+use super::Refusal;
+
+/// For deciding whether priorities and the kind of a condition matter.
+const ANALYSIS_STEPS: u64 = 50_000_000;
+
+/// A program of equations over plain variables.
+pub(super) struct Input<'a> {
+    db: &'a dyn Db,
+    file: File,
+    pub(super) program: &'a Program,
+    pub(super) evals: Vec<(&'a Query, FileRange)>,
+}
+
+impl<'a> Input<'a> {
+    pub(super) fn of(db: &'a dyn Db, file: File) -> Result<Input<'a>, Refusal> {
+        let mut input = Input { db, file, program: program(db, file), evals: Vec::new() };
+        for &member in closure(db, context(db, file)).iter() {
+            let source = source(db, member);
+            for (id, item) in source.module.items() {
+                let place = source.locate(item.range);
+                let construct = match (&item.kind, source.meaning(id)) {
+                    (ItemKind::Machine(_), _) => "a machine",
+                    (ItemKind::Projection(_), _) => "a projection",
+                    (ItemKind::Strategy(_), _) => "a strategy",
+                    (ItemKind::Rule(_), _) => "a rule, which only a strategy applies",
+                    (_, Meaning::Eval(query)) if member == file => match query {
+                        Query { strategy: Some(_), .. } => "a strategy",
+                        Query { order: Some(Order::Outermost | Order::Adaptive), .. } => {
+                            "a lazy order of evaluation"
+                        }
+                        _ => {
+                            input.evals.push((query, place));
+                            continue;
+                        }
+                    },
+                    _ => continue,
+                };
+                return Err(Refusal { construct: construct.to_owned(), place });
+            }
+        }
+        input.refuse_equations(|equation| {
+            let has_strategy =
+                |it: &Condition| matches!(it, Condition::Match { strategy: Some(_), .. });
+            let variables = &equation.variables;
+            (equation.conditions.iter().any(has_strategy).then_some("a strategy"))
+                .or(variables.iter().any(|it| !it.holes.is_empty()).then_some("a context variable"))
+                .or(variables
+                    .iter()
+                    .any(|it| it.language.is_some())
+                    .then_some("a variable of a language"))
+        })?;
+        Ok(input)
+    }
+
+    /// The operators that the program declares.
+    pub(super) fn operators(&self) -> impl Iterator<Item = &'a Operator> + use<'a> {
+        let all = self.program.signature.operators().map(|operator| &**operator);
+        all.filter(|operator| ![OpId::TRUE, OpId::FALSE].contains(&operator.id))
+    }
+
+    /// In the order in which they are tried.
+    pub(super) fn equations(&self) -> impl Iterator<Item = (EquationRef, &'a Rule)> + use<'a> {
+        let program = self.program;
+        program.definitions.iter().flat_map(move |(&op, definition)| {
+            let lefts: Vec<&Term> = definition.equations.iter().map(|it| &it.left).collect();
+            let order = program.signature.op(op).priority.order(&lefts).into_iter();
+            order.map(move |index| {
+                (EquationRef { op, index: index as u32 }, &*definition.equations[index])
+            })
+        })
+    }
+
+    /// Every subterm of the equations and of the terms to evaluate.
+    pub(super) fn subterms(&self) -> impl Iterator<Item = &'a Term> {
+        let terms = self.program.equations().flat_map(|(_, equation)| equation.terms());
+        terms.chain(self.evals.iter().map(|(query, _)| &query.term)).flat_map(Term::subterms)
+    }
+
+    /// Whether the built-in truth values are in use.
+    pub(super) fn has_bool(&self) -> bool {
+        let mut sorts = self.operators().flat_map(|it| it.arguments.iter().chain([&it.result]));
+        sorts.any(|&sort| sort == SortId::BOOL) || self.subterms().any(|it| it.as_bool().is_some())
+    }
+
+    pub(super) fn refusal(&self, equation: EquationRef, construct: impl Into<String>) -> Refusal {
+        Refusal {
+            construct: construct.into(),
+            place: equation_site(self.db, self.file, equation).range(),
+        }
+    }
+
+    pub(super) fn refuse_equations(
+        &self,
+        construct: impl Fn(&Rule) -> Option<&'static str>,
+    ) -> Result<(), Refusal> {
+        let mut refused =
+            self.program.equations().filter_map(|(at, it)| Some((at, construct(it)?)));
+        refused.next().map_or(Ok(()), |(at, construct)| Err(self.refusal(at, construct)))
+    }
+
+    pub(super) fn refuse_operators(
+        &self,
+        construct: impl Fn(&Operator) -> Option<&'static str>,
+    ) -> Result<(), Refusal> {
+        let Some((operator, construct)) =
+            self.operators().find_map(|it| Some((it, construct(it)?)))
+        else {
+            return Ok(());
+        };
+        let sites = declaration_sites(self.db, self.file, &Symbol::Operator(operator.id));
+        Err(Refusal {
+            construct: format!("{construct} of {}", quoted(&operator.name)),
+            place: sites[0].0.range(),
+        })
+    }
+
+    pub(super) fn refuse_builtins(&self) -> Result<(), Refusal> {
+        let construct = |term: &Term| {
+            term.subterms().find_map(|term| match term.head() {
+                Head::Builtin(builtin) => {
+                    Some(format!("the built-in {}", quoted(builtin.symbol())))
+                }
+                Head::Int(_) => Some("the built-in sort `Int`".to_owned()),
+                Head::Str(_) => Some("the built-in sort `String`".to_owned()),
+                _ => None,
+            })
+        };
+        for (at, equation) in self.program.equations() {
+            let conditions: Vec<Condition> = equation.conditions.iter().map(comparison).collect();
+            let conditions = conditions.iter().flat_map(|it| it.terms().chain(it.pattern()));
+            if let Some(construct) =
+                conditions.chain([&equation.left, &equation.right]).find_map(construct)
+            {
+                return Err(self.refusal(at, construct));
+            }
+        }
+        let mut evals = self.evals.iter().filter_map(|&(query, place)| {
+            Some(Refusal { construct: construct(&query.term)?, place })
+        });
+        evals.next().map_or(Ok(()), Err)
+    }
+
+    /// For a target that evaluates, and so tries a condition on a normal form alone.
+    pub(super) fn refuse_what_cannot_be_evaluated(&self) -> Result<(), Refusal> {
+        let is_convergent =
+            LazyCell::new(|| self.has(Property::Termination) && self.has(Property::Confluence));
+        self.refuse_equations(|equation| {
+            let differs = |condition: &Condition| match condition {
+                Condition::Reaches { pattern, .. } => {
+                    !self.is_constructed(pattern) || !pattern.is_ground() && !*is_convergent
+                }
+                _ => false,
+            };
+            (!equation.is_executable()).then_some("a variable that nothing binds").or_else(|| {
+                let construct =
+                    "an oriented condition that may hold before its term is in normal form";
+                equation.conditions.iter().any(differs).then_some(construct)
+            })
+        })
+    }
+
+    /// Whether no equation can apply to a term outside of its variables.
+    pub(super) fn is_constructed(&self, term: &Term) -> bool {
+        let is_free =
+            |it: &Term| it.op().is_none_or(|op| self.program.signature.op(op).axioms.is_free());
+        term.subterms().all(|term| {
+            let mut equations = term.op().into_iter().flat_map(|op| self.program.equations_of(op));
+            equations.all(|it| {
+                term.is_ground() && it.left.subterms().all(is_free) && !is_instance(term, &it.left)
+            })
+        })
+    }
+
+    pub(super) fn has(&self, property: Property) -> bool {
+        prove(self.program, property, Notation::Prefix, &mut Budget::new(ANALYSIS_STEPS)).answer
+            == Answer::Yes
+    }
+
+    /// The pairs of equations that may take one call to different results, of the operators that
+    /// have a priority or of the others.
+    pub(super) fn competing(&self, with_priority: bool) -> Result<Vec<[EquationRef; 2]>, Refusal> {
+        let is_wanted =
+            |op: OpId| (self.program.signature.op(op).priority != Priority::None) == with_priority;
+        let mut wanted = self
+            .program
+            .equations()
+            .map(|(at, _)| at)
+            .filter(|at| is_wanted(at.op) && at.index > 0);
+        let Some(first) = wanted.next() else { return Ok(Vec::new()) };
+        let pairs = competing_equations(self.program, &mut Budget::new(ANALYSIS_STEPS));
+        let pairs = pairs
+            .map_err(|_| self.refusal(first, "a priority whose effect could not be decided"))?;
+        Ok(pairs.into_iter().filter(|[first, _]| is_wanted(first.op)).collect())
+    }
+
+    /// A name for the module, from that of the file.
+    pub(super) fn title(&self) -> String {
+        let stem = self.file.path(self.db).file_stem().unwrap_or_default().to_string_lossy();
+        let letters: String = stem.chars().filter(char::is_ascii_alphanumeric).collect();
+        if letters.starts_with(|c: char| c.is_ascii_alphabetic()) {
+            letters
+        } else {
+            format!("Spec{letters}")
+        }
+    }
+}
+
+/// The same condition, without a built-in `==` or `!=` at its root.
+pub(super) fn comparison(condition: &Condition) -> Condition {
+    let Condition::Holds(test) = condition else { return condition.clone() };
+    match (test.head(), test.args()) {
+        (Head::Builtin(Builtin::Eq), [left, right]) => {
+            Condition::Equal(left.clone(), right.clone())
+        }
+        (Head::Builtin(Builtin::Ne), [left, right]) => {
+            Condition::Differ(left.clone(), right.clone())
+        }
+        _ => Condition::Equal(test.clone(), Term::bool(true)),
+    }
+}

@@ -1,0 +1,137 @@
+//! Names that a target can read, each for one thing only.
+
+use indexmap::IndexMap;
+use rewright_terms::notation::{Notation, Printer};
+use rewright_terms::{Name, OpId, Operator, Program, Rule, Signature, SortId, Variable};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(super) struct Names<'a> {
+    /// That of the program, with the new names of the operators.
+    pub signature: Signature,
+    sorts: FxHashMap<SortId, String>,
+    variables: IndexMap<(Name, SortId), String>,
+    taken: FxHashSet<String>,
+    spelling: Spelling<'a>,
+}
+
+pub(super) struct Spelling<'a> {
+    /// Gives a name that the target can read. It must still do so with `'` appended.
+    pub spell: fn(&str) -> String,
+    pub reserved: &'a [&'a str],
+    pub reserved_sorts: &'a [&'a str],
+}
+
+impl<'a> Names<'a> {
+    /// Where two things would share a name, the first keeps it.
+    pub fn new(program: &Program, has_bool: bool, spelling: Spelling<'a>) -> Names<'a> {
+        let words = |words: &[&str]| words.iter().map(|&word| word.to_owned()).collect();
+        let mut sort_names: FxHashSet<String> = words(spelling.reserved_sorts);
+        let mut sorts = FxHashMap::default();
+        for sort in program.signature.sorts() {
+            let is_builtin = is_builtin(sort.id) && (sort.id != SortId::BOOL || !has_bool);
+            let name = (spelling.spell)(&sort.name);
+            let keeps = is_builtin || sort.id == SortId::BOOL && sort_names.contains(&name);
+            sorts.insert(sort.id, if keeps { name } else { unique(name, &mut sort_names) });
+        }
+        let (signature, taken) = (Signature::clone(&program.signature), words(spelling.reserved));
+        let mut names = Names { signature, sorts, variables: IndexMap::new(), taken, spelling };
+        for operator in program.signature.operators() {
+            if [OpId::TRUE, OpId::FALSE].contains(&operator.id) {
+                names.taken.extend(has_bool.then(|| operator.name.to_string()));
+            } else {
+                let name = names.fresh(&operator.name).into();
+                names.signature.add_operator(Operator { name, ..Operator::clone(operator) });
+            }
+        }
+        names
+    }
+
+    pub fn fresh(&mut self, name: &str) -> String {
+        unique((self.spelling.spell)(name), &mut self.taken)
+    }
+
+    pub fn sort(&self, sort: SortId) -> &str {
+        &self.sorts[&sort]
+    }
+
+    pub fn op(&self, op: OpId) -> &str {
+        &self.signature.op(op).name
+    }
+
+    /// The variables of a rule, with their new names.
+    pub fn variables_of(&mut self, rule: &Rule) -> Vec<Variable> {
+        let rename = |(index, variable): (usize, &Variable)| {
+            let is_wildcard = &*variable.name == "_";
+            let name =
+                if is_wildcard { format!("any{index}").into() } else { variable.name.clone() };
+            let key = (
+                if is_wildcard { format!("_ {index}").into() } else { name.clone() },
+                variable.sort,
+            );
+            if !self.variables.contains_key(&key) {
+                let fresh = self.fresh(&name);
+                self.variables.insert(key.clone(), fresh);
+            }
+            Variable::new(&self.variables[&key], variable.sort)
+        };
+        rule.variables.iter().enumerate().map(rename).collect()
+    }
+
+    /// The variables named so far, by sort.
+    pub fn variables(&self) -> impl Iterator<Item = (&str, Vec<&str>)> {
+        let mut by_sort = IndexMap::<&str, Vec<&str>>::new();
+        for ((_, sort), name) in &self.variables {
+            by_sort.entry(self.sort(*sort)).or_default().push(name);
+        }
+        by_sort.into_iter()
+    }
+
+    pub fn printer<'p>(&'p self, notation: Notation, variables: &'p [Variable]) -> Printer<'p> {
+        Printer::new(&self.signature, notation).with_variables(variables)
+    }
+}
+
+pub(super) fn is_builtin(sort: SortId) -> bool {
+    [SortId::BOOL, SortId::INT, SortId::STRING].contains(&sort)
+}
+
+fn unique(name: String, taken: &mut FxHashSet<String>) -> String {
+    let primed = [name.clone(), format!("{name}'")].into_iter();
+    let mut candidates = primed.chain((2..).map(|number| format!("{name}'{number}")));
+    candidates.find(|candidate| taken.insert(candidate.clone())).expect("there is no last number")
+}
+
+/// A name of ASCII letters, digits and primes, with `joint` between words for other characters.
+pub(super) fn in_words(name: &str, joint: char) -> String {
+    const WORDS: [(char, &str); 16] = [
+        ('+', "plus"),
+        ('-', "minus"),
+        ('*', "times"),
+        ('/', "div"),
+        ('%', "mod"),
+        ('^', "pow"),
+        ('<', "lt"),
+        ('>', "gt"),
+        ('=', "eq"),
+        ('!', "not"),
+        ('&', "and"),
+        ('|', "or"),
+        (':', "colon"),
+        ('.', "dot"),
+        ('@', "at"),
+        ('#', "hash"),
+    ];
+    let mut text = String::new();
+    for (index, c) in name.chars().enumerate() {
+        match c {
+            _ if c.is_ascii_alphanumeric() || c == '\'' && index > 0 => text.push(c),
+            '_' | '-' | ' ' if !text.is_empty() && !text.ends_with(joint) => text.push(joint),
+            '"' => text += if index > 0 { "''" } else { "q" },
+            _ => match WORDS.iter().find(|(symbol, _)| *symbol == c) {
+                Some((_, word)) => text += word,
+                None => text += &format!("u{:x}", u32::from(c)),
+            },
+        }
+    }
+    text
+}

@@ -1,0 +1,155 @@
+use expect_test::{Expect, expect};
+use rewright_db::program;
+use rewright_terms::notation::{Notation, Printer};
+use rewright_terms::{Budget, reference};
+
+use super::{Input, Target, convert};
+use crate::{Database, errors};
+
+fn converted(path: &str, text: &str, target: Target) -> String {
+    let (db, file) = Database::with_file(path, text);
+    assert_eq!(errors(&db, file), [], "in\n{text}");
+    convert(&db, file, target)
+        .unwrap_or_else(|refusal| format!("{}: {}", &text[refusal.place.range], refusal.construct))
+}
+
+fn check(path: &str, text: &str, target: Target, expected: Expect) {
+    expected.assert_eq(&converted(path, text, target));
+}
+
+fn results(path: &str, text: &str) -> Vec<String> {
+    let (db, file) = Database::with_file(path, text);
+    assert_eq!(errors(&db, file), [], "in\n{text}");
+    let program = program(&db, file);
+    let evals = Input::of(&db, file).unwrap().evals.into_iter();
+    let values = evals
+        .map(|(it, _)| reference::normalize(program, &it.term, &mut Budget::new(10_000)).unwrap());
+    values.map(|it| Printer::new(&program.signature, Notation::Prefix).print(&it)).collect()
+}
+
+const SIGN: &str = "
+sort Nat = 0 | s(Nat)
+op +(Nat, Nat): Nat
+op size(Nat): Nat [priority: specific]
+op even(Nat): Bool
+var x, y: Nat
+eq 0 + y = y
+eq s(x) + y = s(x + y)
+eq even(0) = true
+eq even(s(x)) = false if even(x)
+eq even(s(_)) = true
+eq size(x) = s(s(0))
+eq size(s(x)) = s(0) if x != s(0)
+eq size(s(0)) = 0
+eval size(s(0))
+eval size(s(s(0)))
+eval size(s(s(0)) + s(0))
+eval even(s(s(0)))";
+
+#[test]
+fn a_round_trip_through_rec_keeps_the_results() {
+    let rec = converted("/a.rw", SIGN, Target::Rec);
+    let rw = converted("/a.rec", &rec, Target::Rw);
+    assert_eq!(results("/a.rw", SIGN), ["0", "s(s(0))", "s(0)", "true"]);
+    assert_eq!(results("/a.rec", &rec), results("/a.rw", SIGN));
+    assert_eq!(results("/b.rw", &rw), results("/a.rw", SIGN));
+}
+
+#[test]
+fn a_round_trip_through_rw_keeps_an_ari_system() {
+    let ari = "(format ETRS)\n(fun + 2 :theory AC)\n(fun |0| 0)\n(fun |rule| 1)\n(fun if 3)\n\
+               (rule (+ x |0|) x)\n(rule (if |x'| (|rule| y) x) (+ y |x'|))\n";
+    assert_eq!(converted("/a.rw", &converted("/a.ari", ari, Target::Rw), Target::Ari), ari);
+}
+
+#[test]
+fn wst_becomes_ari() {
+    let wst = "(CONDITIONTYPE ORIENTED) (VAR x y) (RULES f(x) -> y | g(x) == c(y), x == a())";
+    check(
+        "/a.trs",
+        wst,
+        Target::Ari,
+        expect![[r#"
+        (format CTRS oriented)
+        (fun f 1)
+        (fun g 1)
+        (fun c 1)
+        (fun a 0)
+        (rule (f x) y (= (g x) (c y)) (= x a))
+    "#]],
+    );
+}
+
+#[test]
+fn priorities_become_owise_and_tests_in_maude() {
+    check(
+        "/a.rw",
+        SIGN,
+        Target::Maude,
+        expect![[r#"
+            fmod A-SPEC is
+              protecting EXT-BOOL .
+              sort Nat .
+              op 0 : -> Nat [ctor] .
+              op s : Nat -> Nat [ctor] .
+              op plus : Nat Nat -> Nat .
+              op size : Nat -> Nat .
+              op even : Nat -> Bool .
+              sort Test-Verdict .
+              ops test-passes test-fails : -> Test-Verdict [ctor] .
+              op size-2-applies : Nat -> Test-Verdict .
+              ceq size-2-applies(s(x:Nat)) = test-passes if (x:Nat =/= s(0)) = true .
+              eq size-2-applies(X0:Nat) = test-fails [owise] .
+              eq plus(0,y:Nat) = y:Nat .
+              eq plus(s(x:Nat),y:Nat) = s(plus(x:Nat,y:Nat)) .
+              eq even(0) = true .
+              ceq even(s(x:Nat)) = false if even(x:Nat) = true .
+              eq even(s(any0:Nat)) = true [owise] .
+              eq size(s(0)) = 0 .
+              ceq size(s(x:Nat)) = s(0) if (x:Nat =/= s(0)) = true [owise] .
+              ceq size(x:Nat) = s(s(0)) if size-2-applies(x:Nat) = test-fails [owise] .
+            endfm
+            reduce size(s(0)) .
+            reduce size(s(s(0))) .
+            reduce size(plus(s(s(0)),s(0))) .
+            reduce even(s(s(0))) .
+        "#]],
+    );
+}
+
+#[test]
+fn what_would_change_its_meaning_is_named() {
+    let start = "sort T = a | b op f, g(T): T var x, y: T\n";
+    let cases = [
+        (Target::Ari, "eq f(a) = a eq f(x) = b"),
+        (Target::Ari, "eq f(x) = a if x != b"),
+        (Target::Ari, "eq f(x) = if x == a then b else a"),
+        (Target::Ari, "op u(T, T): T [ac, id: a]"),
+        (Target::Rec, "op u(T, T): T [comm]"),
+        (Target::Rec, "op n(T): Int"),
+        (Target::Rec, "eq f(x) = y where y := g(x)"),
+        (Target::Rec, "op h: T [priority: none] eq h = a eq h = b"),
+        (Target::Maude, "rule r: a -> b"),
+        (Target::Maude, "language L: T = a var l: L eq f(l) = a"),
+        (Target::Maude, "eval f(a) [order: outermost]"),
+    ];
+    let mut all: Vec<String> =
+        cases.map(|(to, text)| converted("/a.rw", &format!("{start}{text}"), to)).into();
+    all.push(converted("/a.trs", "(VAR x) (RULES a -> f(x))", Target::Rw));
+    all.push(converted("/a.trs", "(RULES a -> b  c -> d | e == a)", Target::Rw));
+    expect![[r#"
+        eq f(x) = b: a priority that decides between overlapping equations
+        eq f(x) = a if x != b: a condition that two normal forms differ
+        eq f(x) = if x == a then b else a: the built-in `if`
+        op u(T, T): T [ac, id: a]: the identity of `u`
+        op u(T, T): T [comm]: the axioms of `u`
+        op n(T): Int: the sort `Int` or `String` of `n`
+        eq f(x) = y where y := g(x): a condition with a pattern
+        eq h = b: a free choice between overlapping equations without priority
+        rule r: a -> b: a rule, which only a strategy applies
+        eq f(l) = a: a variable of a language
+        eval f(a) [order: outermost]: a lazy order of evaluation
+        a -> f(x): a variable that nothing binds
+        c -> d | e == a: an oriented condition that may hold before its term is in normal form"#]]
+    .assert_eq(&all.join("\n"));
+}

@@ -1,0 +1,54 @@
+//! Forks.
+
+use rewright_db::{Db, File, Level, equation_site};
+use rewright_prover::Fork;
+
+use crate::lint::Pass;
+use crate::proofs::{forks, printer, repair, shown};
+use crate::{Diagnostic, Lint, Stage};
+
+pub(crate) const PASS: Pass = Pass { lints: &[&NOT_CONFLUENT], stage: Stage::Slow, run };
+
+const NOT_CONFLUENT: Lint = Lint {
+    code: "not-confluent",
+    level: Level::Warning,
+    summary: "The result of a term depends on which of two equations is applied first.",
+    explanation: "\
+It concerns the equations of an operator with `priority: none`, and equations that overlap below
+the root. A choice that priority settles is only an `overlap`. The quick fix adds an equation that
+joins the two results; it may lead to further forks.
+
+```rw
+sort Light = red | green
+op flip, reset(Light): Light [partial]
+var x: Light
+eq flip(red) = green
+eq reset(flip(x)) = red // warning: [not-confluent]
+```
+
+The search is brief, so its silence proves nothing. `rewright prove confluence` looks further.",
+};
+
+fn run(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
+    found.extend(forks(db, file).iter().filter_map(|it| report(db, file, it)));
+}
+
+/// It stands at the later of its equations that is in this file.
+fn report(db: &dyn Db, file: File, fork: &Fork) -> Option<Diagnostic> {
+    let show = |term| shown(db, file, &fork.variables, term);
+    let sites = fork.branches.each_ref().map(|(it, _)| equation_site(db, file, *it));
+    let own = sites.iter().filter(|site| site.source.file == file).max_by_key(|site| site.id)?;
+    let (peak, ends) = (show(&fork.peak), fork.branches.each_ref().map(|(_, end)| show(end)));
+    let [first, second] = &ends;
+    let message = match fork.are_normal_forms {
+        true => format!("`{peak}` has two normal forms, `{first}` and `{second}`"),
+        false => format!("`{peak}` rewrites to `{first}` and to `{second}`, which never join"),
+    };
+    let mut diagnostic = Diagnostic::new(&NOT_CONFLUENT, own.focus(), message);
+    for (site, end) in sites.iter().zip(&ends) {
+        diagnostic = diagnostic.with_related(site.focus(), format!("this one leads to `{end}`"));
+    }
+    diagnostic.witness = fork.peak.is_ground().then(|| printer(db, file).print(&fork.peak));
+    diagnostic.fixes.extend(fork.repair.as_ref().and_then(|rule| repair::fix(db, *own, rule)));
+    Some(diagnostic)
+}

@@ -1,0 +1,137 @@
+//! Confluence and termination: the queries behind their lints and their lens.
+
+pub(crate) mod lens;
+pub(crate) mod repair;
+#[cfg(test)]
+mod tests;
+
+use rewright_db::{
+    Db, File, FileRange, Level, Meaning, Symbol, declaration_sites, dialect, equation_site,
+    is_sound, operators_in, program, source,
+};
+use rewright_prover::{Fork, Loop, Property, Relation, Standing, find_forks, find_loops, survey};
+use rewright_terms::notation::Printer;
+use rewright_terms::{Budget, EquationRef, OpId, Order, Program, Query, Term, Variable};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::evaluation;
+use crate::lints::unproved;
+use crate::machines::with_budget;
+
+/// What one file may cost. A step is very roughly 0.1 µs.
+const LINT_STEPS: u64 = 1_000_000;
+const SURVEY_STEPS: u64 = 12_000_000;
+/// What one group of operators may cost in a survey.
+const PROOF_STEPS: u64 = 1_500_000;
+/// The rewrites for which a loop must still be running under a lazy order.
+const REPLAY_STEPS: u64 = 2000;
+/// Where `rewright.toml` asks for proofs, they may take this many times as long.
+const REQUIRED_FACTOR: u64 = 20;
+
+#[salsa::tracked(returns(deref))]
+pub(crate) fn loops(db: &dyn Db, file: File) -> Vec<Loop> {
+    let mut loops = look(db, file, find_loops);
+    if !loops.is_empty()
+        && let orders @ [_, ..] = lazy_orders(db, file)
+    {
+        evaluation::bounded(
+            db,
+            program(db, file),
+            REPLAY_STEPS * (loops.len() * orders.len()) as u64,
+            |bounded| {
+                let mut runs_on = |witness: &Term, &order: &Order| {
+                    let query = Query { term: witness.clone(), strategy: None, order: Some(order) };
+                    bounded.results(&query, 1, REPLAY_STEPS).is_err()
+                };
+                loops.retain(|it| {
+                    it.witness.iter().any(|it| orders.iter().any(|order| runs_on(it, order)))
+                });
+            },
+        );
+    }
+    loops
+}
+
+/// The orders that the `eval` items of a file ask for, if none of them is evaluated innermost.
+#[salsa::tracked(returns(deref))]
+fn lazy_orders(db: &dyn Db, file: File) -> Vec<Order> {
+    let orders = source(db, file).meanings().filter_map(|(_, meaning)| match meaning {
+        Meaning::Eval(query) => Some(query.order.unwrap_or_default()),
+        _ => None,
+    });
+    let orders: Vec<Order> = orders.collect();
+    let is_wanted = |order: &Order| orders.contains(order) && !orders.contains(&Order::Innermost);
+    [Order::Outermost, Order::Adaptive].into_iter().filter(is_wanted).collect()
+}
+
+#[salsa::tracked(returns(deref))]
+pub(crate) fn forks(db: &dyn Db, file: File) -> Vec<Fork> {
+    look(db, file, find_forks)
+}
+
+fn look<T>(
+    db: &dyn Db,
+    file: File,
+    find: fn(&Program, &[OpId], Relation, &mut Budget) -> Vec<T>,
+) -> Vec<T> {
+    let (program, own) = (program(db, file), defined_in(db, file));
+    if own.is_empty() {
+        return Vec::new();
+    }
+    // Imported equations can meet those of this file only if it extends an imported operator.
+    let all =
+        extends_imports(db, file).then(|| Vec::from_iter(program.definitions.keys().copied()));
+    // The competitions' dialects speak of rewriting. The others are there to be evaluated.
+    let relation = match dialect(db, file).conventions().allows_unbound_variables {
+        true => Relation::of(program),
+        false => Relation::Evaluation,
+    };
+    with_budget(db, LINT_STEPS, |budget| {
+        find(program, all.as_deref().unwrap_or(own), relation, budget)
+    })
+}
+
+#[salsa::tracked]
+pub(crate) fn standings(db: &dyn Db, file: File, property: Property) -> FxHashMap<OpId, Standing> {
+    let is_required = unproved::lint(property).level_in(db, file) != Level::Allow;
+    let factor = if is_required { REQUIRED_FACTOR } else { 1 };
+    with_budget(db, factor * SURVEY_STEPS, |budget| {
+        survey(program(db, file), defined_in(db, file), property, factor * PROOF_STEPS, budget)
+    })
+}
+
+/// The operators of a file that have equations. A program with an error has none to ask about.
+#[salsa::tracked(returns(deref))]
+pub(crate) fn defined_in(db: &dyn Db, file: File) -> Vec<OpId> {
+    let ops = operators_in(db, file).iter().copied().filter(|_| is_sound(db, file));
+    ops.filter(|op| program(db, file).definitions.contains_key(op)).collect()
+}
+
+#[salsa::tracked(returns(copy))]
+fn extends_imports(db: &dyn Db, file: File) -> bool {
+    let declared = source(db, file).meanings().filter_map(|(_, meaning)| match meaning {
+        Meaning::Declaration(Symbol::Operator(op)) => Some(op),
+        _ => None,
+    });
+    let declared: FxHashSet<&OpId> = declared.collect();
+    defined_in(db, file).iter().any(|op| !declared.contains(op))
+}
+
+/// Where a file speaks of an operator: in its declaration, or else in an equation.
+pub(crate) fn place_of(db: &dyn Db, file: File, op: OpId) -> Option<FileRange> {
+    let names = declaration_sites(db, file, &Symbol::Operator(op)).into_iter();
+    let names = names.map(|(site, name)| site.source.locate(name));
+    let indices = 0..program(db, file).equations_of(op).len() as u32;
+    let lefts = indices.map(|index| equation_site(db, file, EquationRef { op, index }).focus());
+    names.chain(lefts).find(|place| place.file == file && !place.range.is_empty())
+}
+
+/// A term for a message, in the dialect of `file`.
+pub(crate) fn shown(db: &dyn Db, file: File, variables: &[Variable], term: &Term) -> String {
+    const MAX_BYTES: usize = 120;
+    printer(db, file).with_variables(variables).print_within(term, MAX_BYTES)
+}
+
+pub(crate) fn printer(db: &dyn Db, file: File) -> Printer<'_> {
+    Printer::new(&program(db, file).signature, dialect(db, file).notation())
+}

@@ -1,0 +1,106 @@
+//! The lens that says what is proved of an operator, and the command that opens the arguments.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use rewright_db::{Db, File, FileRange, Symbol, dialect, program, reachable_program, source};
+use rewright_prover::{Answer, Block, Property, Relation, Standing, prove};
+use rewright_terms::{Budget, OpId, Verdict};
+
+use super::{defined_in, place_of, standings};
+use crate::matcher::findings;
+use crate::providers::Command;
+use crate::{Doc, Lens, Report, Task, Text, View};
+
+pub(crate) const COMMAND: Command =
+    Command { id: "rewright.showProofs", activity: "Proving", prepare };
+
+const PROPERTIES: [(Property, &str); 2] =
+    [(Property::Confluence, "confluent"), (Property::Termination, "terminating")];
+
+/// For each property.
+const TIME: Duration = Duration::from_secs(5);
+
+pub(crate) fn lenses(db: &dyn Db, file: File) -> Vec<Lens> {
+    let lens = |&op: &OpId| {
+        let is_proved = |property| standings(db, file, property)[&op] == Standing::Proved;
+        let proved = PROPERTIES.map(|(property, word)| (word, is_proved(property)));
+        let all = [("complete", is_complete(db, file, op))].into_iter().chain(proved);
+        let words: Vec<&str> =
+            all.filter(|(_, is_proved)| *is_proved).map(|(word, _)| word).collect();
+        let title = if words.is_empty() {
+            "Nothing proved".to_owned()
+        } else {
+            format!("Proved: {}", words.join(", "))
+        };
+        Some(Lens { range: place_of(db, file, op)?.range, title, command: COMMAND.id })
+    };
+    defined_in(db, file).iter().filter_map(lens).collect()
+}
+
+fn is_complete(db: &dyn Db, file: File, op: OpId) -> bool {
+    matches!(findings(db, file, op).coverage, Some(Verdict::Proved(())))
+}
+
+fn prepare(db: &dyn Db, at: FileRange) -> Result<Task, String> {
+    let op = operator_at(db, at)
+        .ok_or("there is no operator with equations here, or the file has errors")?;
+    let whole = program(db, at.file);
+    let part = reachable_program(db, at.file, op);
+    // Without priorities and sorts, an argument of a call may be any term of the program.
+    let part = Arc::clone(if Relation::of(whole) == Relation::Unrestricted { whole } else { part });
+    let (notation, is_complete) = (dialect(db, at.file).notation(), is_complete(db, at.file, op));
+    Ok(Box::new(move |cancel| {
+        let name = &part.signature.op(op).name;
+        let mut verdicts =
+            vec![verdict("complete", if is_complete { Answer::Yes } else { Answer::Maybe(None) })];
+        let mut doc = Doc::default().heading(verdicts[0].as_str());
+        if is_complete {
+            doc = doc.paragraph(
+                "Every call on values matches an equation, as the matching automaton shows.",
+            );
+        }
+        for (property, word) in PROPERTIES {
+            let deadline = Instant::now() + TIME;
+            let stops = || cancel.is_cancelled() || Instant::now() >= deadline;
+            let outcome =
+                prove(&part, property, notation, &mut Budget::new(u64::MAX).cancelled_by(&stops));
+            verdicts.push(verdict(word, outcome.answer));
+            doc = doc.heading(verdict(word, outcome.answer));
+            for block in outcome.argument.blocks {
+                doc = match block {
+                    Block::Paragraph(text) => doc.paragraph(Text::default().plain(text)),
+                    Block::Lines(lines) => doc.verbatim(lines.join("\n")),
+                };
+            }
+        }
+        let view = View { title: format!("Proofs for {name}"), doc, ..View::default() };
+        Report {
+            summary: format!("{name}: {}", verdicts.join(", ")),
+            view: Some(view),
+            ..Report::default()
+        }
+    }))
+}
+
+fn verdict(word: &str, answer: Answer) -> String {
+    match answer {
+        Answer::Yes => word.to_owned(),
+        Answer::No => format!("not {word}"),
+        Answer::Maybe(_) => format!("not proved {word}"),
+    }
+}
+
+/// That of the lens, of the name at the cursor, or of the equation there.
+fn operator_at(db: &dyn Db, at: FileRange) -> Option<OpId> {
+    let source = source(db, at.file);
+    let is_defined = |op: &OpId| {
+        !defined_in(db, at.file).is_empty() && program(db, at.file).definitions.contains_key(op)
+    };
+    let of_item = || source.meaning(source.item_at(at.range.start())?).rule()?.left.op();
+    let named = source.occurrence_at(at.range.start()).and_then(|it| match it.symbol {
+        Symbol::Operator(op) if at.range.is_empty() || it.range == at.range => Some(*op),
+        _ => None,
+    });
+    named.filter(is_defined).or_else(of_item).filter(is_defined)
+}

@@ -1,0 +1,61 @@
+//! `rewright convert`
+
+use std::io::{self, Write};
+
+use rewright_ide::db::line_index;
+use rewright_ide::{Refusal, Target, convert};
+
+use crate::input::Input;
+use crate::outcome::{Failure, Outcome, Status};
+use crate::report::line_and_column;
+
+/// Print a program, with its imports, in the format of another tool
+///
+/// It refuses, with exit status 1, where the meaning would change.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  rewright convert --to rw fibonacci.rec > fibonacci.rw
+  rewright convert --to maude sort.rw > sort.maude")]
+pub struct Convert {
+    /// The format to write
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    to: Format,
+    #[command(flatten)]
+    input: Input,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// Rewright's own language
+    Rw,
+    /// The termination and confluence competitions
+    Ari,
+    /// The Rewrite Engines Competition
+    Rec,
+    /// A functional module of Maude
+    Maude,
+}
+
+impl Convert {
+    pub fn run(self) -> Outcome {
+        let (files, file) = self.input.load()?;
+        let (target, name) = match self.to {
+            Format::Rw => (Target::Rw, ".rw"),
+            Format::Ari => (Target::Ari, "ARI"),
+            Format::Rec => (Target::Rec, "REC"),
+            Format::Maude => (Target::Maude, "a functional module of Maude"),
+        };
+        let text = convert(&files.db, file, target).map_err(|Refusal { construct, place }| {
+            let (line, column) =
+                line_and_column(line_index(&files.db, place.file), place.range.start());
+            let path = files.path(place.file);
+            Failure::Said(
+                format!("{path}:{line}:{column}: {name} cannot express {construct}"),
+                Status::Errors,
+            )
+        })?;
+        io::stdout().lock().write_all(text.as_bytes())?;
+        Ok(Status::Fine)
+    }
+}

@@ -1,0 +1,81 @@
+//! `prove` and `convert`.
+
+use std::process::Command;
+
+use crate::sandbox::{Run, Sandbox};
+
+const LOOP: &str = "(format TRS)\n(fun a 0)\n(fun f 2)\n(rule (f x y) (f y x))\n";
+
+#[test]
+fn the_answer_is_the_first_line_and_only_a_timeout_changes_the_status() {
+    let sandbox = Sandbox::with(&[("#1.ari", LOOP), ("broken.trs", "(RULES a ->)")]);
+    let answer = |arguments: &[&str]| {
+        let run = sandbox.run(&[&["prove"], arguments].concat());
+        (run.stdout.lines().next().unwrap_or_default().to_owned(), run.status)
+    };
+    assert_eq!(answer(&["termination", "#1.ari"]), ("NO".into(), 0));
+    assert_eq!(answer(&["confluence", "#1.ari"]), ("YES".into(), 0));
+    assert_eq!(answer(&["confluence", "#1.ari", "--timeout", "0"]), ("MAYBE".into(), 3));
+    assert_eq!(answer(&["confluence", "broken.trs"]), (String::new(), 1));
+    assert_eq!(answer(&["speed", "#1.ari"]), (String::new(), 2));
+}
+
+#[test]
+fn eval_does_not_end_on_the_witness_of_a_loop() {
+    let sandbox = Sandbox::with(&[("a.ari", LOOP)]);
+    let found = sandbox.run(&["check", "a.ari", "--format", "json"]).json_lines();
+    let found = found.iter().find(|it| it["code"] == "nontermination").unwrap();
+    let witness = found["witness"].as_str().unwrap();
+    assert_eq!(sandbox.run(&["eval", "a.ari", witness, "--max-steps", "1000"]).status, 3);
+}
+
+const PROGRAM: &str = r#"
+sort Nat = 0 | s(Nat)
+sort Bag = none | one(Int) | union(Bag, Bag) [ac, id: none]
+op grade(Nat): Int
+op max(Int, Int): Int
+op total(Bag): Int
+var x: Nat
+var i, j: Int
+var b: Bag
+eq grade(s(s(_))) = 2
+eq grade(s(x)) = 1
+eq grade(x) = -1
+eq max(i, j) = if i < j && !(j == 0) then j else i
+eq total(none) = 0
+eq total(union(one(i), b)) = i + j where j := total(b)
+eval grade(s(s(0))) * 100 + grade(s(0)) * 10 - grade(0)
+eval max(-7 / 2, -7 % 2)
+eval total(union(one(1), one(2), one(4)))
+"#;
+
+const BARE: &str = "REC-SPEC A\nSORTS\n  Bool\nCONS\n  true : -> Bool\n  false : -> Bool\n\
+    OPNS\n  x_or : Bool Bool -> Bool\nVARS\n  X Y : Bool\nRULES\n  x_or(X, Y) -> true if X <> Y\n  \
+    x_or(X, X) -> false\nEVAL\n  x_or(true, false)\n  x_or(true, true)\nEND-SPEC\n";
+
+#[test]
+fn maude_gives_the_same_results() {
+    if Command::new("maude").arg("--version").output().is_err() {
+        return eprintln!("skipped: Maude is not installed");
+    }
+    let sandbox = Sandbox::with(&[("a.rw", PROGRAM), ("a.rec", BARE)]);
+    for file in ["a.rw", "a.rec"] {
+        sandbox.write("a.maude", sandbox.run(&["convert", "--to", "maude", file]).stdout);
+        let maude = Run::of(
+            Command::new("maude").args(["-no-banner", "-batch"]).arg(sandbox.path("a.maude")),
+        );
+        assert_eq!(maude.stderr, "");
+        let results =
+            maude.stdout.lines().filter_map(|it| it.strip_prefix("result ")?.split(": ").nth(1));
+        let expected = sandbox.run(&["eval", file]).stdout;
+        assert_eq!(results.collect::<Vec<_>>(), expected.lines().collect::<Vec<_>>());
+        assert!(!expected.is_empty());
+    }
+}
+
+#[test]
+fn a_refusal_is_located_and_prints_no_program() {
+    let run = Sandbox::with(&[("a.rw", PROGRAM)]).run(&["convert", "--to", "ari", "a.rw"]);
+    let stderr = "error: a.rw:10:1: ARI cannot express the built-in sort `Int`\n".to_owned();
+    assert_eq!(run, Run { status: 1, stdout: String::new(), stderr });
+}
