@@ -1,6 +1,7 @@
 //! `cargo xtask corpus`: the product's answers beside known ones. Each part is one module.
 
 mod burg;
+mod competitions;
 mod rec;
 mod witnesses;
 
@@ -26,6 +27,8 @@ pub struct Corpus {
     quick: bool,
     #[command(flatten)]
     filter: Filter,
+    #[command(flatten)]
+    competitions: competitions::Options,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -40,6 +43,12 @@ enum Part {
     BurgSelect,
     /// The selectors generated for each grammar compile without warnings, and have those costs
     BurgSelectors,
+    /// Every ARI and WST file checks without an error
+    CompetitionCheck,
+    /// No answer on termination contradicts a known one, and enough are found
+    Tpdb,
+    /// The same for confluence
+    Cops,
 }
 
 impl Part {
@@ -50,6 +59,9 @@ impl Part {
             Part::BurgSelectors => burg::selectors(session),
             Part::RecEval => rec::evaluate(session),
             Part::Witnesses => witnesses::replay(session),
+            Part::CompetitionCheck => competitions::check(session),
+            Part::Tpdb => competitions::prove(session, competitions::TPDB),
+            Part::Cops => competitions::prove(session, competitions::COPS),
         }
     }
 }
@@ -60,6 +72,7 @@ struct Session<'a> {
     dir: &'a Path,
     quick: bool,
     filter: &'a Filter,
+    competitions: &'a competitions::Options,
     passed: usize,
     failed: usize,
 }
@@ -68,10 +81,11 @@ impl Corpus {
     pub fn run(self) -> Result<()> {
         ensure!(self.dir.is_dir(), "{} is no folder", self.dir.display());
         let product = &Product::build()?;
-        let Corpus { ref dir, ref parts, quick, ref filter } = self;
+        let Corpus { ref dir, ref parts, quick, ref filter, ref competitions } = self;
         let (mut all_passed, mut all_failed) = (0, 0);
         for part in if parts.is_empty() { Part::value_variants() } else { parts } {
-            let mut session = Session { product, dir, quick, filter, passed: 0, failed: 0 };
+            let mut session =
+                Session { product, dir, quick, filter, competitions, passed: 0, failed: 0 };
             let start = Instant::now();
             part.run(&mut session)?;
             let Session { passed, failed, .. } = session;

@@ -193,7 +193,7 @@ impl Branch {
                 return Ok(Some(done));
             }
         }
-        for round in 0..=round {
+        for (round, steps) in ROUNDS.into_iter().enumerate().take(round + 1) {
             for kind in 0..PAIR_ORDERS.len() {
                 if task.next_round[kind] <= round
                     && let Some(done) = self.try_order(task, kind, round, budget)?
@@ -201,7 +201,7 @@ impl Branch {
                     return Ok(Some(done));
                 }
             }
-            let refined = attempt(budget, ROUNDS[round], |budget| self.refine(task, budget))?;
+            let refined = attempt(budget, steps, |budget| self.refine(task, budget))?;
             if let Some(done) = refined.flatten() {
                 return Ok(Some(done));
             }

@@ -9,11 +9,14 @@ use super::rewriter::{Hop, Rewriter};
 use crate::Bounded;
 
 pub(crate) struct Reducts {
-    /// Each with its distance, and with the step that leads to it from an earlier one.
-    found: IndexMap<Term, (usize, Option<(usize, Hop)>), FxBuildHasher>,
+    /// Each with its distance.
+    found: IndexMap<Term, (usize, Origin), FxBuildHasher>,
     expanded: usize,
     size: usize,
 }
+
+/// An earlier reduct, and the step from there.
+type Origin = Option<(usize, Hop)>;
 
 impl Reducts {
     pub fn of(term: &Term) -> Reducts {
