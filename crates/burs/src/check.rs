@@ -16,6 +16,7 @@ pub struct Findings {
     pub class: Class,
     /// With a cost of [`ASSUMED_DYNAMIC_COST`] for each computed one.
     pub tables: Result<Sizes, NoTables>,
+    /// Without a finite pattern set there may be more.
     pub blocks: Result<Vec<Block>, Undecided>,
     /// Without tables, or with computed costs, there may be more.
     pub unused: Vec<Unused>,
@@ -24,7 +25,7 @@ pub struct Findings {
 /// What a computed cost counts as, where nothing else is said. No finding depends on it.
 pub const ASSUMED_DYNAMIC_COST: u32 = 1;
 
-/// Each of the four parts may take a quarter of the budget, and the tables what is left over.
+/// The class and the blocks may each take a quarter of the budget, and the states half.
 pub fn check(
     program: &Program,
     machine: &Machine,
@@ -33,23 +34,15 @@ pub fn check(
 ) -> Findings {
     let share = budget.left() / 4;
     let class = budget.lend(share, |budget| Class::of(program, machine, grammar, budget));
-    let input = grammar
-        .unfinished
-        .map_or(Ok(()), Err)
-        .and_then(|()| InputTrees::of(program, machine, grammar, budget));
-    let input = match input {
-        Ok(input) => input,
-        Err(reason) => {
-            return Findings {
-                class,
-                tables: Err(if grammar.is_finite() {
-                    reason.into()
-                } else {
-                    NoTables::NoPatternSet
-                }),
-                blocks: Err(reason),
-                unused: Vec::new(),
-            };
+    let input = match InputTrees::of(program, machine, grammar, budget) {
+        Ok(input) if grammar.is_finite() => input,
+        input => {
+            let tables =
+                Err(input.as_ref().err().map_or(NoTables::NoPatternSet, |&reason| reason.into()));
+            let blocks = input.and_then(|input| {
+                blocking::smallest_blocked_trees(program, machine, &input, budget)
+            });
+            return Findings { class, tables, blocks, unused: Vec::new() };
         }
     };
     let blocks = match machine.input {

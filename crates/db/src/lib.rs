@@ -26,7 +26,7 @@ pub use database::{Database, Db, Loader, NoFiles};
 pub use declarations::{Declaration, DeclarationKind, Symbol};
 pub use file::{File, FilePosition, FileRange, Unreadable, dialect, line_index, parse};
 pub use import_graph::{closure, context, imports};
-pub use lower::{combinators, lower_pattern, lower_query, lower_term};
+pub use lower::{combinators, lower_goal, lower_pattern, lower_query, lower_term};
 pub use problems::{Fault, faults};
 pub use program::{
     LeftSide, definition, is_damaged, is_sound, left_sides, operators_in, program,

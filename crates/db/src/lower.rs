@@ -78,6 +78,21 @@ pub fn lower_term(
     })
 }
 
+/// Reads a text as a ground term of `sort` that may hold the symbols of a machine.
+pub fn lower_goal(
+    db: &dyn Db,
+    file: File,
+    text: &str,
+    machine: &Name,
+    sort: SortId,
+) -> Result<Term, Vec<Problem>> {
+    with_query(db, file, text, |lowerer, eval| {
+        lowerer.refuse_strategy(eval);
+        let locals = Locals { owner: Some(machine.clone()), ..Locals::default() };
+        lowerer.with_locals(locals, |this| this.term(eval.term, Want::Sort(sort), Place::Ground))
+    })
+}
+
 /// Reads a text as a pattern over the variables of `file`.
 pub fn lower_pattern(
     db: &dyn Db,

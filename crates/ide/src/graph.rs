@@ -5,7 +5,7 @@ mod svg;
 
 use std::fmt::Write;
 
-pub(crate) use svg::svg;
+pub(crate) use svg::{escape, svg};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Graph {

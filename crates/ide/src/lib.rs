@@ -4,6 +4,7 @@
 //! the same ones.
 
 mod allows;
+mod budget;
 mod check;
 mod content;
 mod convert;

@@ -14,12 +14,14 @@ use rewright_db::{
     declaration_sites, dialect, is_sound, member_site, program, scope, source,
 };
 use rewright_terms::notation::Printer;
-use rewright_terms::{Budget, Input, Machine, Name, Program, Term};
+use rewright_terms::{Input, Machine, Name, Program, Term};
 pub use selection::{Selection, Unselected};
 pub use summary::{class_name, no_tables_reason};
 
+use crate::budget::with_budget;
+
 const GRAMMAR_STEPS: u64 = 1_000_000;
-pub(crate) const CHECK_STEPS: u64 = 8_000_000;
+const CHECK_STEPS: u64 = 8_000_000;
 
 /// The most of a term that a message shows.
 const MAX_SHOWN_BYTES: usize = 200;
@@ -80,19 +82,6 @@ fn findings(db: &dyn Db, file: File, name: Name) -> Option<Findings> {
     Some(with_budget(db, CHECK_STEPS, |budget| {
         rewright_burs::check(program, machine, grammar, budget)
     }))
-}
-
-/// Runs an analysis that an edit cancels.
-pub(crate) fn with_budget<T>(
-    db: &dyn Db,
-    steps: u64,
-    analysis: impl FnOnce(&mut Budget) -> T,
-) -> T {
-    let poll = || {
-        db.unwind_if_revision_cancelled();
-        false
-    };
-    analysis(&mut Budget::new(steps).cancelled_by(&poll))
 }
 
 /// The names of the machines in the program of a file.

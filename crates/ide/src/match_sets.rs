@@ -9,7 +9,7 @@ use rewright_terms::matching::Match;
 use rewright_terms::notation::Printer;
 use rewright_terms::{Program, Rule, Term, VarId, Variable, canonical};
 
-use crate::machines::with_budget;
+use crate::budget::with_budget;
 use crate::{Doc, Text};
 
 const STEPS: u64 = 200_000;

@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use rewright_burs::{ASSUMED_DYNAMIC_COST, Selector, Tables};
-use rewright_ide::db::{Unreadable, lower_term};
+use rewright_ide::db::{Unreadable, lower_goal, lower_term};
 use rewright_ide::machines::{Described, Unselected, names, selects};
 use rewright_ide::{Disk, File};
 use rewright_syntax::encoding::decode;
@@ -31,6 +31,9 @@ pub struct Select {
     /// Read one tree a line from this file, or - for standard input
     #[arg(long, value_name = "FILE")]
     trees: Option<PathBuf>,
+    /// Rewrite to this tree, and not to the machine's goal
+    #[arg(long, value_name = "TREE")]
+    goal: Option<String>,
     #[command(flatten)]
     options: MachineOptions,
     /// [default: code, or derivation if the machine has no templates]
@@ -139,7 +142,14 @@ impl Select {
                 ));
             }
         }
-        self.select_all(&jobs)
+        let goal = self.goal.as_ref().map(|text| {
+            let machine = &self.options.choose(&files, file)?.description().machine;
+            let goal = lower_goal(&files.db, file, text, &machine.name, machine.sort);
+            goal.map_err(|problems| {
+                Snippet { origin: "--goal", line: 1, text }.refuse(file, problems)
+            })
+        });
+        self.select_all(&jobs, goal.transpose()?.as_ref())
     }
 
     fn read(&self, path: &Path) -> Result<String, Failure> {
@@ -160,7 +170,7 @@ impl Select {
         })
     }
 
-    fn select_all(&self, jobs: &[(Described, Term)]) -> Outcome {
+    fn select_all(&self, jobs: &[(Described, Term)], goal: Option<&Term>) -> Outcome {
         let dynamic = self.options.dynamic();
         let mut tables: HashMap<&Name, Option<Tables>> = HashMap::new();
         for (it, _) in jobs {
@@ -188,12 +198,14 @@ impl Select {
                     .for_each(|it| selector.use_tables(it, &mut Budget::new(TABLE_STEPS)));
                 selector
             });
-            let mut select = || machine.select(selector, tree, &mut Budget::new(self.max_steps));
-            let selected = if machine.grammar().is_finite() {
-                select()
-            } else {
-                with_progress(|| "searching".to_owned(), select)
+            let budget = || Budget::new(self.max_steps);
+            let mut select = || match goal {
+                Some(goal) => machine.reach(tree, goal, dynamic, &mut budget()),
+                None => machine.select(selector, tree, &mut budget()),
             };
+            let searches = goal.is_some() || !machine.grammar().is_finite();
+            let selected =
+                if searches { with_progress(|| "searching".to_owned(), select) } else { select() };
             let format = self.format.unwrap_or(if machine.has_templates() {
                 Format::Code
             } else {

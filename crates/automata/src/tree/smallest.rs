@@ -1,8 +1,8 @@
-//! The smallest term that reaches each state.
+//! The smallest terms that reach each state, and the smallest that go on from it.
 
-use rewright_terms::{Budget, Term, Undecided};
+use rewright_terms::{Budget, Position, Term, Undecided};
 
-use super::{Fold, TreeAutomaton, TreeState};
+use super::{SymbolId, TreeAutomaton, TreeState};
 
 impl<Label> TreeAutomaton<Label> {
     /// For each state a value with the fewest nodes, unless only stuck calls reach it.
@@ -17,40 +17,29 @@ impl<Label> TreeAutomaton<Label> {
         budget: &mut Budget,
     ) -> Result<Vec<Option<Term>>, Undecided> {
         let mut terms: Vec<Option<Term>> = vec![None; self.labels.len()];
-        loop {
-            let mut has_changed = false;
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
             for (symbol, table) in self.tables() {
-                let Some(head) = &self.alphabet[symbol].example else { continue };
-                budget.spend(
-                    (table.targets.len() + table.folds.len() * terms.len()) as u64 / 8 + 1,
-                )?;
-                let best = |fold: &Fold| fold.smallest(&terms, &is_usable);
-                let best: Vec<_> = table.folds.iter().map(|fold| best(fold)).collect();
-                for (entry, target) in table.targets.iter().enumerate() {
-                    let args = || table.classes(entry).zip(&best).map(|(class, best)| &best[class]);
-                    let size: Option<usize> = args().map(|arg| arg.as_ref().map(Term::size)).sum();
-                    let known = terms[target.index()].as_ref().map_or(usize::MAX, Term::size);
-                    if size.is_some_and(|size| size + 1 < known) {
-                        terms[target.index()] =
-                            Some(Term::new(head.clone(), args().flatten().cloned()));
-                        has_changed = true;
+                budget.spend((table.targets.len() + table.folds.len() * terms.len() / 8) as u64)?;
+                for (entry, node) in self.smallest_nodes(symbol, &terms, &is_usable) {
+                    let known = &mut terms[table.targets[entry].index()];
+                    if known.as_ref().is_none_or(|known| node.size() < known.size()) {
+                        (*known, has_changed) = (Some(node), true);
                     }
                 }
             }
-            if !has_changed {
-                return Ok(terms);
-            }
         }
+        Ok(terms)
     }
-}
 
-impl Fold {
-    /// For each class the smallest of the terms of its usable members.
-    pub fn smallest(
+    /// For each entry of a symbol's table, that symbol over the smallest of `terms` that fit.
+    pub fn smallest_nodes<F: Fn(TreeState) -> bool>(
         &self,
+        symbol: SymbolId,
         terms: &[Option<Term>],
-        is_usable: impl Fn(TreeState) -> bool,
-    ) -> Vec<Option<Term>> {
+        is_usable: F,
+    ) -> impl Iterator<Item = (usize, Term)> + use<'_, Label, F> {
+        let table = self.table(symbol);
         let best = |members: &Vec<TreeState>| {
             let usable = members.iter().filter(|&&state| is_usable(state));
             usable
@@ -58,6 +47,60 @@ impl Fold {
                 .min_by_key(|term| term.size())
                 .cloned()
         };
-        self.members.iter().map(best).collect()
+        let best: Vec<Vec<Option<Term>>> =
+            table.folds.iter().map(|fold| fold.members.iter().map(best).collect()).collect();
+        (0..table.targets.len()).filter_map(move |entry| {
+            let args = table.classes(entry).zip(&best).map(|(class, best)| best[class].clone());
+            Some((
+                entry,
+                Term::new(
+                    self.alphabet[symbol].example.clone()?,
+                    args.collect::<Option<Vec<_>>>()?,
+                ),
+            ))
+        })
+    }
+
+    /// For each state a smallest term and a position in it, such that putting a term of that state
+    /// there gives a root state. The rest of the term is made of usable ones of `terms`.
+    pub fn smallest_contexts(
+        &self,
+        terms: &[Option<Term>],
+        is_root: impl Fn(TreeState) -> bool,
+        is_usable: impl Fn(TreeState) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Vec<Option<(Term, Position)>>, Undecided> {
+        let hole = Term::bool(false);
+        let root = |state| is_root(state).then(|| (hole.clone(), Vec::new()));
+        let mut contexts: Vec<Option<(Term, Position)>> = self.states().map(root).collect();
+        let mut has_changed = contexts.iter().any(Option::is_some);
+        while std::mem::take(&mut has_changed) {
+            for (symbol, table) in self.tables() {
+                for (entry, node) in self.smallest_nodes(symbol, terms, &is_usable) {
+                    let Some((around, position)) = contexts[table.targets[entry].index()].clone()
+                    else {
+                        continue;
+                    };
+                    for ((argument, fold), class) in
+                        (0..).zip(&table.folds).zip(table.classes(entry))
+                    {
+                        budget
+                            .spend((position.len() + fold.members[class].len() / 4) as u64 + 1)?;
+                        let tree = around
+                            .replace_at(&position, node.replace_at(&[argument], hole.clone()));
+                        for member in &fold.members[class] {
+                            let known = &mut contexts[member.index()];
+                            if known.as_ref().is_none_or(|(known, _)| tree.size() < known.size()) {
+                                (*known, has_changed) = (
+                                    Some((tree.clone(), [&position[..], &[argument]].concat())),
+                                    true,
+                                );
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        Ok(contexts)
     }
 }

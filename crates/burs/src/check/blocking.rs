@@ -3,14 +3,14 @@
 //! Every rule with a computed cost is taken to apply, so such a tree blocks whatever the costs are.
 
 use indexmap::{IndexMap, IndexSet};
-use rewright_automata::tree::{Builder, Construction, SymbolId, TreeAutomaton, TreeState};
+use rewright_automata::tree::{Builder, Construction, SymbolId, TreeState};
 use rewright_terms::{Budget, Head, Machine, OpId, Position, Program, Term, Undecided};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::grammar::{Grammar, PatternId, Shape, Shown};
 use crate::graph::{Graph, Labeller, Node};
-use crate::is_attribute;
 use crate::states::InputTrees;
+use crate::{is_attribute, reach};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Block {
@@ -27,6 +27,8 @@ pub enum Cause {
     NoRule(Vec<Vec<Shown>>),
     /// The whole tree becomes these patterns, but not the goal.
     NotGoal(Vec<Shown>),
+    /// Not known, since the machine has no finite pattern set.
+    Unknown,
     /// The operator occurs in these rules, but in no cover of a whole tree.
     InNoCover(Vec<u32>),
 }
@@ -146,19 +148,16 @@ pub(super) fn blocked_trees(
     };
     let smallest = automaton.smallest_over(|state| !is_blocked(state), budget)?;
     let sound = automaton.smallest_over(|state| !is_blocked(state) && !is_dead(state), budget)?;
-    let contexts = smallest_contexts(&automaton, &smallest, is_blocked, budget)?;
+    let contexts =
+        automaton.smallest_contexts(&smallest, is_blocked, |state| !is_blocked(state), budget)?;
 
     let mut found: Vec<(Block, SymbolId, Vec<Vec<PatternId>>)> = Vec::new();
     for (symbol, table) in automaton.tables() {
-        let Some(head) = &grammar.alphabet[symbol].example else { continue };
         let is_sound = |state: TreeState| !is_blocked(state) && !is_dead(state);
-        let best: Vec<_> = table.folds.iter().map(|fold| fold.smallest(&sound, is_sound)).collect();
-        for (entry, &target) in
-            table.targets.iter().enumerate().filter(|(_, target)| !is_sound(**target))
-        {
-            let args = table.classes(entry).zip(&best).map(|(class, best)| best[class].clone());
-            let (Some(args), Some((around, position))) =
-                (args.collect::<Option<Vec<_>>>(), &contexts[target.index()])
+        for (entry, node) in automaton.smallest_nodes(symbol, &sound, is_sound) {
+            let target = table.targets[entry];
+            let Some((around, position)) =
+                contexts[target.index()].as_ref().filter(|_| !is_sound(target))
             else {
                 continue;
             };
@@ -173,7 +172,7 @@ pub(super) fn blocked_trees(
                     wanted(&(&labeller).view(&(&labeller).filter(symbol, argument), graph(state))),
                 )
             };
-            let (all, asked): (Vec<_>, Vec<_>) = args.iter().enumerate().map(child).unzip();
+            let (all, asked): (Vec<_>, Vec<_>) = node.args().iter().enumerate().map(child).unzip();
             let (cause, key) = match is_dead(target) {
                 true => (Cause::NoRule(all.iter().map(show).collect()), asked),
                 false => (
@@ -181,7 +180,7 @@ pub(super) fn blocked_trees(
                     [asked, vec![Vec::new()]].concat(),
                 ),
             };
-            let tree = around.replace_at(position, Term::new(head.clone(), args));
+            let tree = around.replace_at(position, node);
             found.push((Block { tree, position: position.clone(), cause }, symbol, key));
         }
     }
@@ -201,46 +200,52 @@ pub(super) fn blocked_trees(
     Ok(kept.into_iter().map(|(block, ..)| block).collect())
 }
 
-/// For each state a smallest tree that blocks, and the position of a subtree with that state.
-fn smallest_contexts<Label>(
-    automaton: &TreeAutomaton<Label>,
-    smallest: &[Option<Term>],
-    is_blocked: impl Fn(TreeState) -> bool,
+/// Searches for a cover of the smallest input around each operator. Other trees may block too.
+pub(super) fn smallest_blocked_trees(
+    program: &Program,
+    machine: &Machine,
+    input: &InputTrees,
     budget: &mut Budget,
-) -> Result<Vec<Option<(Term, Position)>>, Undecided> {
-    let hole = Term::bool(false);
-    let root = |state| is_blocked(state).then(|| (hole.clone(), Vec::new()));
-    let mut contexts: Vec<Option<(Term, Position)>> = automaton.states().map(root).collect();
-    let mut has_changed = contexts.iter().any(Option::is_some);
-    while std::mem::take(&mut has_changed) {
-        for (symbol, table) in automaton.tables() {
-            let Some(head) = &automaton.alphabet()[symbol].example else { continue };
-            let best: Vec<_> = table
-                .folds
-                .iter()
-                .map(|fold| fold.smallest(smallest, |state| !is_blocked(state)))
-                .collect();
-            for (entry, target) in table.targets.iter().enumerate() {
-                let Some((around, position)) = contexts[target.index()].clone() else { continue };
-                let args = table.classes(entry).zip(&best).map(|(class, best)| best[class].clone());
-                let Some(args) = args.collect::<Option<Vec<_>>>() else { continue };
-                let node = Term::new(head.clone(), args);
-                for ((argument, fold), class) in (0..).zip(&table.folds).zip(table.classes(entry)) {
-                    let size = around.size() + node.size() - node.args()[argument as usize].size();
-                    budget.spend(fold.members[class].len() as u64 / 4 + 1)?;
-                    for member in &fold.members[class] {
-                        let known = &mut contexts[member.index()];
-                        if known.as_ref().is_none_or(|(tree, _)| size < tree.size()) {
-                            let tree = around
-                                .replace_at(&position, node.replace_at(&[argument], hole.clone()));
-                            has_changed |=
-                                known.as_ref().is_none_or(|(old, _)| tree.size() < old.size());
-                            *known = Some((tree, [&position[..], &[argument]].concat()));
-                        }
-                    }
-                }
-            }
+) -> Result<Vec<Block>, Undecided> {
+    const STEPS_PER_TREE: u64 = 20_000;
+    let automaton = &input.automaton;
+    let smallest = automaton.smallest(budget)?;
+    let contexts = automaton.smallest_contexts(
+        &smallest,
+        |state| *automaton.label(state),
+        |_| true,
+        budget,
+    )?;
+    let mut candidates = Vec::new();
+    for (symbol, table) in automaton.tables() {
+        let around = |(node, target): (Term, TreeState)| {
+            let (context, position) = contexts[target.index()].clone()?;
+            Some(Block {
+                tree: context.replace_at(&position, node),
+                position,
+                cause: Cause::Unknown,
+            })
+        };
+        let nodes = automaton
+            .smallest_nodes(symbol, &smallest, |_| true)
+            .map(|(entry, node)| (node, table.targets[entry]));
+        candidates.extend(nodes.filter_map(around).min_by_key(|block| block.tree.size()));
+    }
+    candidates.sort_by_key(|block| block.tree.size());
+    let mut blocks: Vec<Block> = Vec::new();
+    for candidate in candidates {
+        let is_known = candidate
+            .tree
+            .subterms()
+            .any(|part| blocks.iter().any(|block| block.tree.at(&block.position) == Some(part)));
+        let mut search = || {
+            budget.lend(STEPS_PER_TREE, |budget| {
+                reach(program, machine, &candidate.tree, &machine.goal, 0, budget)
+            })
+        };
+        if !is_known && search() == Ok(None) {
+            blocks.push(candidate);
         }
     }
-    Ok(contexts)
+    Ok(blocks)
 }

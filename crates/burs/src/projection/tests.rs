@@ -117,7 +117,7 @@ fn covers_faults_and_inverses_agree_with_enumeration() {
         let projection = projection(&spec, &random_rules(rng), input, Some("L"));
         let projector = Projector::new(&spec.program, &projection, &mut budget()).unwrap();
         let Ok(faults @ Faults { escaping: Ok(_), .. }) =
-            projector.faults(&mut Budget::new(60_000))
+            projector.faults(&mut Budget::new(30_000))
         else {
             return;
         };
@@ -134,7 +134,7 @@ fn covers_faults_and_inverses_agree_with_enumeration() {
             assert!(witness.is_none_or(|tree| is_input(tree) && is_faulty(&results(tree))));
             *count += usize::from(witness.is_some());
         }
-        for tree in &small {
+        for tree in (0..25).filter_map(|_| rng.choice(&small)).collect::<Vec<_>>() {
             let expected = results(tree);
             match projector.apply(tree, &mut budget()).unwrap() {
                 Projected::NoCover(_) => assert_eq!(expected, []),

@@ -97,7 +97,7 @@ impl<'a> Replay<'a> {
         let value =
             value.or_else(|| attribute.map(|var| self.text(found.variables[var.index()]).into()));
 
-        let built = self.build(&rule.right, &found.variables);
+        let built = self.build(&rule.right, &mut found);
         self.cells[redex] = self.cells[built].clone();
         if rule.right.as_var().is_none() || machine_rule.value.is_some() {
             self.cells[redex].value = value;
@@ -121,12 +121,17 @@ impl<'a> Replay<'a> {
         true
     }
 
-    fn build(&mut self, term: &'a Term, variables: &[usize]) -> usize {
+    /// A symbol of the machine takes over the value of the first of its kind in the left side.
+    fn build(&mut self, term: &'a Term, found: &mut Match) -> usize {
         if let Some(var) = term.as_var() {
-            return variables[var.index()];
+            return found.variables[var.index()];
         }
-        let children = term.args().iter().map(|arg| deep(|| self.build(arg, variables))).collect();
-        self.cells.push(Cell { term, children, value: None });
+        let earlier =
+            found.operands.iter().position(|&cell| self.cells[cell].term.head() == term.head());
+        let value =
+            earlier.and_then(|place| self.cells[found.operands.remove(place)].value.clone());
+        let children = term.args().iter().map(|arg| deep(|| self.build(arg, found))).collect();
+        self.cells.push(Cell { term, children, value });
         self.cells.len() - 1
     }
 

@@ -24,6 +24,16 @@ fn each_cause_of_blocking_has_one_smallest_tree() {
 }
 
 #[test]
+fn a_machine_that_is_not_burs_still_has_its_smallest_trees_tried() {
+    let rules =
+        "Add(Add(x,y),z) -> Add(x,Add(y,z)); Add(reg,reg) -> reg; Reg -> reg; Neg(Neg(x)) -> x";
+    assert_eq!(
+        blocked(&Fixture::new(signature("Reg Neg(T) Add(T,T)", "reg"), "reg", rules)),
+        "Neg(Reg)"
+    );
+}
+
+#[test]
 fn blocking_is_relative_to_the_input() {
     let spec = signature("Reg Const Neg(T) Add(T,T) Ret(T)", "reg imm stmt")
         .language("Expr", "T", "Reg Add(Expr,Const) Add(Const,Expr) Neg(Expr)")
@@ -103,6 +113,19 @@ fn templates_print_operands_attributes_and_temporaries() {
     assert_eq!(error("{4}"), TemplateError::NoSuchOperand { asked: "4".into(), count: 3 });
     assert_eq!(error("{i}"), TemplateError::UnknownName("i".into()));
     assert_eq!(error("a}"), TemplateError::UnmatchedBrace('}'));
+}
+
+#[test]
+fn a_symbol_that_moves_keeps_its_value() {
+    let rules = "A -> a; B -> b; Add(b,a) -> Add(a,b); Add(a,b) -> a";
+    let mut fixture = Fixture::new(signature("A B Add(T,T)", "a b"), "a", rules);
+    for (rule, value) in [(0, "x"), (1, "y"), (3, "{1}+{2}")] {
+        fixture.machine.rules[rule].value = Some(value.into());
+    }
+    assert_eq!(
+        fixture.derive(&fixture.spec.term("Add(B,A)")).unwrap().1.value.as_deref(),
+        Some("x+y")
+    );
 }
 
 #[test]

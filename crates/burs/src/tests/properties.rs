@@ -121,6 +121,13 @@ fn findings_agree_with_selection() {
             assert!(!grammar.is_finite());
         }
         let Ok(blocks) = findings.blocks else { return };
+        assert!(blocks.iter().all(|block| !matches!(
+            fixture.shortest_path(&block.tree, &machine.goal),
+            Ok(Some(_))
+        )));
+        if !grammar.is_finite() {
+            return;
+        }
         let input = crate::grammar::input_of(machine)
             .automaton(program, &grammar.alphabet, &mut budget())
             .unwrap();

@@ -113,7 +113,7 @@ fn text(out: &mut String, x: f64, middle: f64, attributes: &str, content: &str) 
     );
 }
 
-fn escape(text: &str) -> String {
+pub(crate) fn escape(text: &str) -> String {
     let text = printable(text).replace('&', "&amp;");
     text.replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

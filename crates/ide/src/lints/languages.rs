@@ -9,8 +9,9 @@ use rewright_terms::{LanguageId, OpId, Operator, Term, Undecided};
 
 use super::UNDECIDED;
 use super::assertions::FAILED_ASSERT;
+use crate::budget::with_budget;
 use crate::lint::Pass;
-use crate::machines::{languages, with_budget};
+use crate::machines::languages;
 use crate::{Diagnostic, Doc, InlayHint, Lint, Report, Stage};
 
 pub(crate) const PASS: Pass =
@@ -44,8 +45,8 @@ fn counterexample(
     })
 }
 
-/// What is wrong with an item, if it claims an inclusion.
-fn judge(db: &dyn Db, file: File, item: ItemId) -> Option<Result<(), Diagnostic>> {
+/// For an item that claims an inclusion: what is wrong with it, if anything.
+fn judge(db: &dyn Db, file: File, item: ItemId) -> Option<Option<Diagnostic>> {
     let source = source(db, file);
     let &Meaning::Inclusion { ref subset, ref superset, sort } = source.meaning(item) else {
         return None;
@@ -56,17 +57,17 @@ fn judge(db: &dyn Db, file: File, item: ItemId) -> Option<Result<(), Diagnostic>
     let [smaller, larger] =
         [subset, superset].map(|symbol| Terms { sort, language: language(symbol) });
     is_sound(db, file).then(|| match counterexample(db, file, smaller, larger) {
-        Ok(None) => Ok(()),
+        Ok(None) => None,
         Ok(Some(term)) => {
             let term = print_member(db, file, smaller.language, term);
             let message =
                 format!("{} is in the first language, but not in the second", quoted(&term));
-            Err(Diagnostic::new(&FAILED_ASSERT, at, message).with_witness(term))
+            Some(Diagnostic::new(&FAILED_ASSERT, at, message).with_witness(term))
         }
         Err(Undecided::Outside(feature)) => {
-            Err(Diagnostic::new(&UNDECIDED, at, format!("inclusion is not decided for {feature}")))
+            Some(Diagnostic::new(&UNDECIDED, at, format!("inclusion is not decided for {feature}")))
         }
-        Err(_) => Err(Diagnostic::new(
+        Err(_) => Some(Diagnostic::new(
             &UNDECIDED,
             at,
             "cannot tell within the budget whether this inclusion holds",
@@ -76,7 +77,7 @@ fn judge(db: &dyn Db, file: File, item: ItemId) -> Option<Result<(), Diagnostic>
 
 pub(crate) fn hints(db: &dyn Db, file: File) -> Vec<InlayHint> {
     let hint = |(id, item): (ItemId, &Item)| {
-        let fault = judge(db, file, id)?.err();
+        let fault = judge(db, file, id)?;
         let label =
             fault.as_ref().map_or("✓", |it| if *it.lint == UNDECIDED { "undecided" } else { "✗" });
         let tooltip = fault.map(|it| Doc::default().paragraph(it.message));
@@ -87,7 +88,7 @@ pub(crate) fn hints(db: &dyn Db, file: File) -> Vec<InlayHint> {
 
 /// What running the inclusion at a place gives, as for any other `assert`.
 pub(crate) fn report(db: &dyn Db, at: FileRange) -> Option<Report> {
-    let fault = judge(db, at.file, source(db, at.file).item_at(at.range.start())?)?.err();
+    let fault = judge(db, at.file, source(db, at.file).item_at(at.range.start())?)?;
     Some(Report {
         failed: fault.is_some(),
         summary: fault.map_or("true".to_owned(), |it| it.message),
@@ -119,7 +120,7 @@ fn empty_languages(db: &dyn Db, file: File) -> Vec<LanguageId> {
 fn run(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
     let source = source(db, file);
     for (item, meaning) in source.meanings().filter(|_| is_sound(db, file)) {
-        found.extend(judge(db, file, item).and_then(Result::err));
+        found.extend(judge(db, file, item).flatten());
         if let (Meaning::Declaration(Symbol::Language(id)), Some(name)) =
             (meaning, source.module[item].kind.name())
             && empty_languages(db, file).contains(id)

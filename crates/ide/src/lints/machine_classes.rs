@@ -47,7 +47,7 @@ larger one matter, so there are no tables. `rewright select` searches instead.
 ```rw
 sort T = a(T) | b(T) | c
 var x: T
-machine cancel [goal: c] {
+machine cancel [goal: c, allow: blocking] {
   rule a(b(x)) -> x // warning: [not-finite-burs]
 }
 ```
@@ -102,7 +102,7 @@ fn run(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
             }
             Ok(_) => continue,
             Err(NoTables::NoPatternSet) if found.len() > before => {
-                "without a finite pattern set, blocking trees and unused rules are not looked for"
+                "without a finite pattern set, only the smallest trees are tried for blocking, and unused rules are not looked for"
             }
             Err(NoTables::NoPatternSet) => {
                 "cannot tell whether this machine is finite BURS: its patterns did not end within the budget"

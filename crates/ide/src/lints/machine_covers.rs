@@ -70,9 +70,8 @@ fn run(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
                     }),
                 );
             }
-            Err(_) if machine.grammar().is_finite() => found
+            Err(_) => found
                 .push(undecided("cannot tell within the budget whether a tree blocks".to_owned())),
-            Err(_) => {}
         }
         found.extend(findings.unused.iter().map(|unused| unused_rule(machine, unused)));
     }
@@ -97,6 +96,9 @@ fn blocking(machine: Described, block: &Block) -> Diagnostic {
                 related: others.collect(),
                 ..Diagnostic::new(&BLOCKING, machine.rule_range(rules[0]), message)
             }
+        }
+        Cause::Unknown => {
+            Diagnostic::new(&BLOCKING, machine.focus(), format!("`{tree}` has no cover"))
         }
         Cause::NotGoal(shown) => {
             let goal = machine.term(&machine.machine.goal);

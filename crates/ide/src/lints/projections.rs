@@ -8,8 +8,9 @@ use rewright_terms::notation::Printer;
 use rewright_terms::{Name, Projection, Term, Undecided};
 
 use super::UNDECIDED;
+use crate::budget::with_budget;
 use crate::lint::Pass;
-use crate::machines::{languages, with_budget};
+use crate::machines::languages;
 use crate::{Diagnostic, Lint, Stage};
 
 pub(crate) const PASS: Pass =

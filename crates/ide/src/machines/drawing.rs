@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::{Described, Selection};
 use crate::Drawing;
+use crate::graph::escape;
 
 /// A larger tree is not drawn.
 const MAX_NODES: usize = 300;
@@ -166,17 +167,10 @@ fn svg(cells: &[Cell]) -> String {
                 svg,
                 r#"<text x="{}" y="{y}" fill="currentColor" font-weight="{weight}">{}</text>"#,
                 it.centre,
-                escaped(line)
+                escape(line)
             );
         }
         svg += "</g>";
     }
     svg + "</svg>"
-}
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace(char::is_control, "\u{fffd}")
 }

@@ -10,8 +10,8 @@ use rewright_terms::{Substitution, Term, VarId, Variable};
 
 use super::{
     Described, Selection, Unselected, class_name, declared_in, drawing, no_tables_reason, selects,
-    with_budget,
 };
+use crate::budget::with_budget;
 use crate::providers::Command;
 use crate::{Doc, Lens, Report, Step, Task, Text, View};
 
@@ -281,4 +281,88 @@ fn show_machine(db: &dyn Db, at: FileRange) -> Result<Task, String> {
     let machine = machine.ok_or("There is no machine here, or the file has errors.")?;
     let view = View { title: "Machine".to_owned(), doc: overview(machine), ..View::default() };
     Ok(finished(Report { summary: headline(machine), view: Some(view), ..Report::default() }))
+}
+
+#[cfg(test)]
+mod tests {
+    use expect_test::expect;
+
+    use super::*;
+    use crate::Database;
+
+    const TEXT: &str = r#"sort T = Var(String) | `<b>`(Int) | Add(T, T)
+var l, r: T var i: Int var name: String
+machine m [goal: reg] {
+  op reg: T
+  rule Var(name) -> reg
+  rule `<b>`(i) -> reg [cost: 1, emit: "li {out}, {i}"]
+  rule Add(reg, reg) -> reg [cost: 1, emit: "add {out}, {1}, {2}"]
+  rule Add(reg, `<b>`(i)) -> reg [cost: 1, emit: "addi {out}, {1}, {i}"]
+  rule Add(l, r) -> Add(r, l)
+}
+select Add(Var("x"), Add(`<b>`(4), Var("y")))"#;
+
+    fn at(file: File, piece: &str) -> FilePosition {
+        FilePosition { file, offset: (TEXT.rfind(piece).unwrap() as u32).into() }
+    }
+
+    #[test]
+    fn lenses_show_the_class_and_the_code() {
+        let (db, file) = Database::with_file("/a.rw", TEXT);
+        let titles: Vec<String> = lenses(&db, file).into_iter().map(|lens| lens.title).collect();
+        expect![[r#"
+            finite BURS(2) · 6 states
+            cost 2: addi t1, y, 4; add t2, x, t1"#]]
+        .assert_eq(&titles.join("\n"));
+    }
+
+    #[test]
+    fn a_node_shows_its_graph() {
+        let (db, file) = Database::with_file("/a.rw", TEXT);
+        expect![[r#"
+            δ-LR graph
+
+               pattern             δ  cost  from                by
+            ✓  Add(`<b>`(_), reg)  0  0     the node itself
+            ✓  Add(reg, `<b>`(_))  0  0     Add(`<b>`(_), reg)  Add(l, r) -> Add(r, l)
+               Add(reg, reg)       1  1     the node itself
+            ✓  reg                 1  1     Add(reg, `<b>`(_))  Add(reg, `<b>`(i)) -> reg
+
+            Chosen here:
+
+            - Add(l, r) -> Add(r, l)
+            - Add(reg, `<b>`(i)) -> reg"#]]
+        .assert_eq(&hover(&db, at(file, "Add(`")).unwrap().to_string());
+        assert_eq!(hover(&db, at(file, "\"y")), None);
+    }
+
+    #[test]
+    fn the_cover_is_drawn_and_stepped_through() {
+        let (db, file) = Database::with_file("/a.rw", TEXT);
+        let [view] = &views(&db, at(file, "select"))[..] else { panic!("one view") };
+        let redexes = view
+            .steps
+            .iter()
+            .map(|step| &step.term[step.redex.clone().unwrap_or(0..step.term.len())]);
+        expect![[r#"
+            Add    Add(reg, reg) -> reg [1]
+              Var "x"    Var(name) -> reg [0]
+              Add    Add(l, r) -> Add(r, l) [0]    Add(reg, `<b>`(i)) -> reg [1]
+                <b> 4
+                Var "y"    Var(name) -> reg [0]
+            Var("x")
+            Var("y")
+            Add(`<b>`(4), reg)
+            Add(reg, `<b>`(4))
+            Add(reg, reg)
+            reg"#]]
+        .assert_eq(&format!(
+            "{}\n{}",
+            view.drawings[0].text,
+            redexes.collect::<Vec<_>>().join("\n")
+        ));
+        assert!(
+            view.drawings[0].svg.contains("&lt;b&gt;") && !view.drawings[0].svg.contains("<b>")
+        );
+    }
 }

@@ -1,7 +1,7 @@
 //! The cheapest derivation of one tree, as text.
 
-use rewright_burs::{Derivation, Emitted, Nodes, Selector, Step, Weight, replay};
-use rewright_terms::{Budget, Term};
+use rewright_burs::{Derivation, Emitted, Nodes, Selector, Step, Weight, reach, replay};
+use rewright_terms::{Budget, Term, Undecided};
 
 use super::Description;
 
@@ -16,7 +16,7 @@ pub struct Selection<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unselected {
     Blocked,
-    /// The machine has no finite pattern set, and the search for this tree reached its budget.
+    /// The tree needed a search, which reached its budget.
     OutOfBudget,
 }
 
@@ -28,20 +28,42 @@ impl Description {
         tree: &'a Term,
         budget: &mut Budget,
     ) -> Result<Selection<'a>, Unselected> {
-        let derivation = selector
-            .select(tree, budget)
-            .map_err(|_| Unselected::OutOfBudget)?
-            .ok_or(Unselected::Blocked)?;
+        self.replayed(
+            selector.select(tree, budget),
+            tree,
+            &self.machine.goal,
+            selector.dynamic_cost(),
+        )
+    }
+
+    /// The same towards any other tree than the goal.
+    pub fn reach<'a>(
+        &'a self,
+        tree: &'a Term,
+        goal: &Term,
+        dynamic: u32,
+        budget: &mut Budget,
+    ) -> Result<Selection<'a>, Unselected> {
+        self.replayed(
+            reach(&self.program, &self.machine, tree, goal, dynamic, budget),
+            tree,
+            goal,
+            dynamic,
+        )
+    }
+
+    fn replayed<'a>(
+        &'a self,
+        found: Result<Option<Derivation>, Undecided>,
+        tree: &'a Term,
+        goal: &Term,
+        dynamic: u32,
+    ) -> Result<Selection<'a>, Unselected> {
+        let derivation = found.map_err(|_| Unselected::OutOfBudget)?.ok_or(Unselected::Blocked)?;
         let nodes = Nodes::of(tree);
-        let emitted = replay(&self.program, &self.machine, &nodes, &derivation, &self.machine.goal);
+        let emitted = replay(&self.program, &self.machine, &nodes, &derivation, goal);
         let emitted = emitted.expect("a selected derivation reaches the goal");
-        Ok(Selection {
-            description: self,
-            nodes,
-            derivation,
-            emitted,
-            dynamic: selector.dynamic_cost(),
-        })
+        Ok(Selection { description: self, nodes, derivation, emitted, dynamic })
     }
 
     pub fn has_templates(&self) -> bool {

@@ -60,12 +60,7 @@ pub(super) struct Queries<'a> {
 impl Queries<'_> {
     pub(super) fn within_budget<T>(&self, op: OpId, work: impl FnOnce(&mut Budget) -> T) -> T {
         let symbols: usize = self.equations(op).iter().map(|equation| equation.left.size()).sum();
-        let unwind_if_stale = || {
-            self.db.unwind_if_revision_cancelled();
-            false
-        };
-        let steps = BASE_STEPS + STEPS_PER_SYMBOL * symbols as u64;
-        work(&mut Budget::new(steps).cancelled_by(&unwind_if_stale))
+        crate::budget::with_budget(self.db, BASE_STEPS + STEPS_PER_SYMBOL * symbols as u64, work)
     }
 }
 

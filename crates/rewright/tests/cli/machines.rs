@@ -129,6 +129,9 @@ project a by p [inverse] eval a";
     assert_eq!(run.stderr, "error: p.rw:3: no tree projects to this one\n");
 }
 
+/// An expression, and its two arguments.
+type Case = (String, i64, i64);
+
 fn random_expression(rng: &mut Rng, depth: u32) -> String {
     let below = |rng: &mut Rng| random_expression(rng, depth - 1);
     match rng.u8(..if depth == 0 { 7 } else { 24 }) {
@@ -155,10 +158,10 @@ fn x86_code_computes_what_the_evaluator_does() {
         return;
     }
     let mut rng = Rng::with_seed(0);
-    let cases: Vec<(String, i64, i64)> = (0..400)
+    let cases: Vec<Case> = (0..400)
         .map(|_| (random_expression(&mut rng, 5), rng.i64(-99..99), rng.i64(i64::MIN + 1..)))
         .collect();
-    let each = |line: &dyn Fn(usize, &(String, i64, i64)) -> String| -> String {
+    let each = |line: &dyn Fn(usize, &Case) -> String| -> String {
         cases.iter().enumerate().map(|(index, case)| line(index, case)).collect()
     };
     let sandbox = Sandbox::new();
