@@ -76,7 +76,7 @@ fn grammar(db: &dyn Db, file: File, name: Name) -> Option<Grammar> {
 }
 
 #[salsa::tracked]
-fn findings(db: &dyn Db, file: File, name: Name) -> Option<Findings> {
+fn machine_findings(db: &dyn Db, file: File, name: Name) -> Option<Findings> {
     let Description { program, machine, .. } = &**description(db, file, name.clone()).as_ref()?;
     let grammar = grammar(db, file, name).as_ref()?;
     Some(with_budget(db, CHECK_STEPS, |budget| {
@@ -132,7 +132,7 @@ impl<'db> Described<'db> {
     }
 
     pub(crate) fn findings(self) -> &'db Findings {
-        findings(self.db, self.file, self.machine.name.clone())
+        machine_findings(self.db, self.file, self.machine.name.clone())
             .as_ref()
             .expect("it has a description")
     }

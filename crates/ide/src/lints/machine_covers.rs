@@ -281,6 +281,9 @@ flt: Flt = 5;";
         crate::check(&db, file);
         db.set_text("/a.rw".as_ref(), &format!("// moved\n{text}0"));
         let executed = format!("{:?}", db.executed(|| drop(crate::check(&db, file))));
-        assert!(executed.contains("description") && !executed.contains("findings"), "{executed}");
+        assert!(
+            executed.contains("description") && !executed.contains("machine_findings"),
+            "{executed}"
+        );
     }
 }
