@@ -65,6 +65,9 @@ impl Machine {
         let (mut pending, mut args) = (vec![root], Vec::new());
         while let Some(&value) = pending.last() {
             args.clear();
+            if self.child_count(value) / 16 > max_nodes {
+                return None;
+            }
             if let Some(hole) = self.symbols.as_hole(value) {
                 done.insert(value, Term::var(VarId::hole(hole)));
                 pending.pop();

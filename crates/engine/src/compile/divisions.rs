@@ -8,6 +8,9 @@ use crate::axioms::{Cut, Pick, Share, Span};
 use crate::form::Operand;
 use crate::routine::Routine;
 
+/// Each pick is passed the earlier ones, so in a long pattern they are removed now and then.
+const MAX_PICKS: usize = 4;
+
 impl Compiler<'_> {
     /// Whether all that is left of a division is to try every share of a multiset.
     pub(super) fn waits(&self, Division { op, parts, .. }: &Division) -> bool {
@@ -46,6 +49,9 @@ impl Compiler<'_> {
     }
 
     fn pick(&mut self, division: &mut Division, place: usize, failure: &mut Failure) {
+        if division.picks.len() == MAX_PICKS {
+            self.drop_picks(division);
+        }
         let Division { op, parts, subject, picks, .. } = division;
         let taken: Vec<usize> = picks.iter().map(|pick| pick.1).collect();
         let (Span { least, most }, width) = (self.span(*op, parts), taken.iter().sum::<usize>());

@@ -113,10 +113,12 @@ impl Meter {
     }
 
     pub fn is_past_step_limit(&self) -> bool {
-        self.limits.max_steps.is_some_and(|max| {
-            let max_ticks = max.saturating_mul(MAX_TICKS_PER_STEP).saturating_add(FREE_TICKS);
-            self.steps() > max || self.ticks - self.before_limits.1 > max_ticks
-        })
+        self.limits.max_steps.is_some_and(|max| self.steps() > max)
+            || self.max_ticks().is_some_and(|max| self.ticks - self.before_limits.1 > max)
+    }
+
+    pub fn max_ticks(&self) -> Option<u64> {
+        Some(self.limits.max_steps?.saturating_mul(MAX_TICKS_PER_STEP).saturating_add(FREE_TICKS))
     }
 
     pub fn is_ending(&self) -> bool {

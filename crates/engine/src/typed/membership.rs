@@ -29,8 +29,6 @@ pub(crate) struct Languages {
 }
 
 const BUILD_STEPS: u64 = 1 << 24;
-/// Without an automaton, each step of the reference matcher may allocate.
-const MAX_REFERENCE_STEPS: u64 = 1 << 32;
 
 impl Machine {
     /// Extends the automaton to a language if that is possible, and tells whether it was.
@@ -73,9 +71,10 @@ impl Machine {
         let max_nodes = self.meter.limits.max_memory / 128;
         let term = self.to_term(term, max_nodes).ok_or(Halt::Memory)?;
         let is_interrupted = || self.meter.limits.interruption().is_some();
-        let mut budget = Budget::new(MAX_REFERENCE_STEPS).cancelled_by(&is_interrupted);
+        let steps = self.meter.max_ticks().unwrap_or(u64::MAX);
+        let mut budget = Budget::new(steps).cancelled_by(&is_interrupted);
         let is_member = Theory::from(&*self.program).is_member(language, &term, &mut budget);
-        self.axioms.charge((MAX_REFERENCE_STEPS - budget.left()) as usize);
+        self.axioms.charge((steps - budget.left()) as usize);
         is_member.map_err(|reason| match reason {
             Undecided::Cancelled => self.meter.limits.interruption().unwrap_or(Halt::Cancelled),
             _ => Halt::Steps,

@@ -205,6 +205,7 @@ fn wide_terms_behave_as_narrow_ones() {
         .eq("g(x,ac(x,y)) -> y")
         .eq("f(catu(n(i),n(j),x)) -> catu(f(catu(n(j),x)),n(i))")
         .eq("f(pair(x,x)) -> a")
+        .eq("f(w(ac(n(i),n(j),a,a,b,c,w(y),pair(y,z),x))) -> pair(z,ac(n(j),x))")
         .eq("acu(pair(n(i),x),pair(n(i),y)) -> pair(n(i),cat(x,y))");
     let mut machine = machine(&spec, &Options::default());
     for_seeds(3, |rng| {
@@ -220,6 +221,7 @@ fn wide_terms_behave_as_narrow_ones() {
             format!("g({},ac({all}))", many[7]),
             format!("g(ac({some}),ac({all}))"),
             format!("f(catu({list}))"),
+            format!("f(w(ac({some},a,a,a,b,c,w(a),w(b),pair(b,c))))"),
             format!("f(pair(ac({all}),ac(w(a),g({0},ac({0},{all})))))", many[0]),
             format!("f(pair(ac({all}),g(a,ac(a,{all}))))"),
             format!("comm(cat({list},a),cat({list},b))"),
