@@ -14,9 +14,9 @@ use rewright_terms::notation::Printer;
 use rewright_terms::{Budget, EquationRef, OpId, Order, Program, Query, Term, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::budget::with_budget;
 use crate::evaluation;
 use crate::lints::unproved;
-use crate::machines::with_budget;
 
 /// What one file may cost. A step is very roughly 0.1 µs.
 const LINT_STEPS: u64 = 1_000_000;
