@@ -21,7 +21,7 @@ use crate::guards::Trust;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Incomplete {
-    /// At least one.
+    /// At least one. Those that are missing as a whole come first.
     pub cases: Vec<MissingCase>,
     /// Every stuck call on values is an instance of one of the cases.
     pub is_whole: bool,
@@ -97,7 +97,8 @@ fn search(
         (_, Some(Undecided::Cancelled)) => Verdict::Undecided(Undecided::Cancelled),
         (cases, None) if cases.is_empty() => Verdict::Proved(()),
         (cases, Some(reason)) if cases.is_empty() => Verdict::Undecided(reason),
-        (cases, doubt) => {
+        (mut cases, doubt) => {
+            cases.sort_by_key(|case| !case.partly.is_empty());
             let result = Unknown::of(search.analyser.operator.result);
             let values = search.analyser.samples(&result, 1, &mut Budget::new(PLACEHOLDER_STEPS));
             let is_other = |value: &Term| value.subterms().all(|term| term.op() != Some(op));

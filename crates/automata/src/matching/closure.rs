@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 use rewright_terms::{Budget, Head, OpId, Signature, Term, Undecided, VarId};
 
 use super::Pattern;
@@ -70,12 +70,18 @@ impl Closure {
         let mut pending = VecDeque::from([(Vec::new(), start.collect::<Vec<_>>())]);
         while let Some((prefix, items)) = pending.pop_front() {
             let mut row = Row::new();
-            let symbols: IndexSet<Symbol> = items.iter().map(Item::symbol).collect();
-            for symbol in symbols {
-                let size: usize = items.iter().map(|item| 1 + item.suffix.len()).sum();
+            let mut groups: IndexMap<Symbol, Vec<usize>> = IndexMap::new();
+            for (place, item) in items.iter().enumerate() {
+                groups.entry(item.symbol()).or_default().push(place);
+            }
+            let omegas = groups.get(&None).cloned().unwrap_or_default();
+            for (symbol, mut places) in groups {
+                places.extend(omegas.iter().filter(|_| symbol.is_some()));
+                places.sort_unstable();
+                let size: usize = places.iter().map(|&place| 1 + items[place].suffix.len()).sum();
                 budget.spend((prefix.len() + size) as u64)?;
                 let next: Vec<Item> =
-                    items.iter().filter_map(|item| item.after(symbol, signature)).collect();
+                    places.into_iter().map(|place| items[place].after(symbol, signature)).collect();
                 let prefix = [&prefix[..], &[symbol]].concat();
                 let entry = if next[0].suffix.is_empty() {
                     let is_added = next.iter().all(|item| item.is_added);
@@ -100,12 +106,9 @@ impl<'a> Item<'a> {
     }
 
     /// Moves the dot over `symbol`. An ω makes way for it, which is what closes the set.
-    fn after(&self, symbol: Symbol<'a>, signature: &Signature) -> Option<Item<'a>> {
-        if self.symbol().is_some_and(|own| Some(own) != symbol) {
-            return None;
-        }
+    fn after(&self, symbol: Symbol<'a>, signature: &Signature) -> Item<'a> {
         let mut next = self.clone();
-        match (next.suffix.pop()?, symbol) {
+        match (next.suffix.pop().flatten(), symbol) {
             (Some(term), _) => {
                 let is_read = |arg: &&Term| match arg.head() {
                     Head::Var(_) | Head::Context(_) => false,
@@ -120,7 +123,7 @@ impl<'a> Item<'a> {
             }
             (None, None) => {}
         }
-        Some(next)
+        next
     }
 }
 

@@ -8,6 +8,7 @@ pub(super) const LINE_HEIGHT: f64 = 15.0;
 pub(super) const PADDING: f64 = 7.0;
 const CHAR_WIDTH: f64 = 7.3;
 const COLUMN_GAP: f64 = 26.0;
+const MAX_COLUMN_GAP: f64 = 160.0;
 const ROW_GAP: f64 = 8.0;
 const SWEEPS: usize = 3;
 
@@ -49,7 +50,8 @@ impl Layout {
         let mut layout = Layout { slots, routes: Vec::new(), width: 0.0, height: 0.0 };
         layout.route(graph);
         let columns = layout.columns();
-        layout.place(&columns);
+        layout.place_rows(&columns);
+        layout.place_columns(&columns);
         layout
     }
 
@@ -103,15 +105,23 @@ impl Layout {
         columns
     }
 
-    fn place(&mut self, columns: &[Vec<usize>]) {
+    /// A gap is wider where edges climb far across it, so that they can be told apart.
+    fn place_columns(&mut self, columns: &[Vec<usize>]) {
         for column in columns {
             let width = column.iter().map(|&slot| self.slots[slot].width).fold(0.0, f64::max);
             for &slot in column {
                 (self.slots[slot].left, self.slots[slot].right) = (self.width, self.width + width);
             }
-            self.width += width + COLUMN_GAP;
+            let climbs = column.iter().map(|&slot| &self.slots[slot]).flat_map(|slot| {
+                slot.after.iter().map(|&next| (self.slots[next].middle - slot.middle).abs())
+            });
+            let climb = climbs.fold(0.0, f64::max);
+            self.width += width + (climb / 2.0).clamp(COLUMN_GAP, MAX_COLUMN_GAP);
         }
         self.width = (self.width - COLUMN_GAP).max(0.0);
+    }
+
+    fn place_rows(&mut self, columns: &[Vec<usize>]) {
         for _ in 0..SWEEPS {
             columns.iter().for_each(|column| self.align(column, |slot| &slot.before));
             columns.iter().rev().for_each(|column| self.align(column, |slot| &slot.after));

@@ -239,7 +239,8 @@ impl Net {
             };
             [(equation + 1).to_string(), needs]
         });
-        let doc = doc.states(&self.rows, most, |row| self.matches(row).join(" "));
+        let doc =
+            doc.states(&self.rows, most, |row| self.matches(row).join(", ").replacen(",", ":", 1));
         doc.cut_table(["equation", "needs"], needs, most)
     }
 
