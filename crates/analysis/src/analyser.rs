@@ -1,17 +1,19 @@
 //! What the analyses of one operator share: their view of the program, and what they have learnt.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use rewright_automata::matching::{Automaton, Traversal};
 use rewright_terms::{
-    Budget, Builtin, Condition, Definition, Head, IBig, OpId, Operator, Program, Rule, Signature,
-    SortId, Term, Undecided, reference,
+    Budget, Condition, Definition, OpId, Operator, Program, Rule, Signature, Term, Undecided,
+    reference,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::guards::Languages;
-use crate::values::{Values, builds_value};
+use crate::sticking::{evaluated_terms, may_stick, operators_in, uses_strategy};
+use crate::values::Values;
 
 /// A program, piece by piece. A host that tracks what was asked for knows when to ask again.
 pub trait Source {
@@ -19,14 +21,14 @@ pub trait Source {
 
     fn definition(&self, op: OpId) -> Option<&Arc<Definition>>;
 
-    /// Asked for only where languages or strategies matter.
+    /// Asked for only where languages, strategies or many operators matter.
     fn program(&self) -> &Program;
 
     /// The adaptive automaton.
     fn automaton(&self, op: OpId) -> Arc<Automaton>;
 
-    /// The result of [`is_covered`](crate::is_covered), which a host may remember.
-    fn is_covered(&self, op: OpId) -> bool;
+    /// Whether `op` is among [`value_yielding`](crate::value_yielding). False is always safe.
+    fn yields_values(&self, op: OpId) -> bool;
 
     fn equations(&self, op: OpId) -> &[Arc<Rule>] {
         self.definition(op).map_or(&[], |definition| &definition.equations)
@@ -50,8 +52,9 @@ impl Source for Program {
         Arc::new(Automaton::of(self, op, Traversal::Adaptive))
     }
 
-    fn is_covered(&self, op: OpId) -> bool {
-        crate::is_covered(self, op, &mut Budget::new(100_000))
+    fn yields_values(&self, op: OpId) -> bool {
+        let is_covered = |op| crate::is_covered(self, op, &mut Budget::new(100_000));
+        crate::value_yielding(self, [op], is_covered).contains(&op)
     }
 }
 
@@ -62,16 +65,15 @@ pub(crate) struct Analyser<'a> {
     pub(crate) values: Values,
     pub(crate) languages: Option<Rc<Languages>>,
     /// As much of the program as has been needed for matching and evaluation.
-    pub(crate) slice: Program,
+    pub(crate) slice: Cow<'a, Program>,
     loaded: FxHashSet<OpId>,
-    is_whole: bool,
-    yields_value: FxHashMap<OpId, bool>,
     is_recursive: FxHashMap<OpId, bool>,
-    collapsing: FxHashMap<SortId, Vec<OpId>>,
 }
 
 /// The most that one evaluation may take. A longer one settles nothing.
 const EVALUATION_STEPS: u64 = 4000;
+/// Following calls through more operators costs more than to depend on the whole program.
+const MAX_FOLLOWED: usize = 48;
 
 impl<'a> Analyser<'a> {
     pub(crate) fn new(source: &'a dyn Source, op: OpId) -> Analyser<'a> {
@@ -82,12 +84,9 @@ impl<'a> Analyser<'a> {
             operator: signature.op(op),
             values: Values::default(),
             languages: None,
-            slice: Program { signature: signature.clone(), ..Program::default() },
+            slice: Cow::Owned(Program { signature: signature.clone(), ..Program::default() }),
             loaded: FxHashSet::default(),
-            is_whole: false,
-            yields_value: FxHashMap::default(),
             is_recursive: FxHashMap::default(),
-            collapsing: FxHashMap::default(),
         };
         source.equations(op).iter().for_each(|equation| analyser.load_languages(equation));
         analyser
@@ -95,19 +94,15 @@ impl<'a> Analyser<'a> {
 
     /// The operators whose equations may apply to a term with this root: itself, and those that an
     /// identity can collapse.
-    fn rewriters(&mut self, op: OpId) -> Vec<OpId> {
-        let sort = self.signature.op(op).result;
-        let collapsing = self.collapsing.entry(sort).or_insert_with(|| {
-            let all = self.signature.operators_of(sort);
-            all.filter(|other| other.axioms.identity.is_some()).map(|other| other.id).collect()
-        });
-        let others = collapsing.iter().copied().filter(|&other| other != op);
+    fn rewriters(&self, op: OpId) -> Vec<OpId> {
+        let collapsing = self.signature.collapsing_of(self.signature.op(op).result);
+        let others = collapsing.map(|other| other.id).filter(|&other| other != op);
         let all = std::iter::once(op).chain(others);
         all.filter(|&op| !self.source.equations(op).is_empty()).collect()
     }
 
     /// Whether no equation can apply to a term with this root.
-    pub(crate) fn is_inert(&mut self, op: OpId) -> bool {
+    pub(crate) fn is_inert(&self, op: OpId) -> bool {
         self.rewriters(op).is_empty()
     }
 
@@ -124,7 +119,7 @@ impl<'a> Analyser<'a> {
             // A variable may take a part of the root's arguments, which is then normalised.
             let root = equation.left.op().filter(|&op| self.signature.op(op).axioms.assoc);
             let terms = equation.conditions.iter().flat_map(Condition::terms);
-            self.load(operators_in(terms).chain(root).collect(), budget)?;
+            self.load(operators_in(terms).chain(root).collect());
         }
         let steps = EVALUATION_STEPS + 4 * equation.left.size() as u64;
         attempt(budget, steps, |budget| reference::applies(&self.slice, equation, term, budget))
@@ -147,51 +142,53 @@ impl<'a> Analyser<'a> {
         term: &Term,
         budget: &mut Budget,
     ) -> Result<Option<Term>, Undecided> {
-        self.load(operators_in([term]).collect(), budget)?;
+        self.load(operators_in([term]).collect());
         attempt(budget, EVALUATION_STEPS, |budget| reference::normalize(&self.slice, term, budget))
     }
 
-    /// Adds all that calls of these operators may use to the slice. It is whole even if the budget
-    /// then runs out.
-    fn load(&mut self, mut pending: Vec<OpId>, budget: &mut Budget) -> Result<(), Undecided> {
-        let mut steps = 0;
-        while let Some(op) = pending.pop() {
+    /// Adds all that calls of these operators may use to the slice.
+    fn load(&mut self, mut pending: Vec<OpId>) {
+        while let Cow::Owned(slice) = &mut self.slice
+            && let Some(op) = pending.pop()
+        {
             if !self.loaded.insert(op) {
                 continue;
             }
+            let definition = self.source.definition(op);
+            slice.definitions.extend(definition.map(|definition| (op, definition.clone())));
+            if slice.definitions.len() > MAX_FOLLOWED {
+                self.slice = Cow::Borrowed(self.source.program());
+            }
             pending.extend(self.rewriters(op));
-            let Some(definition) = self.source.definition(op) else { continue };
-            self.slice.definitions.insert(op, definition.clone());
-            for equation in &definition.equations {
+            for equation in self.source.equations(op) {
                 self.load_languages(equation);
                 self.load_strategies(equation);
                 pending.extend(operators_in(evaluated_terms(equation)));
             }
-            steps += 1;
         }
-        budget.spend(steps)
     }
 
     pub(crate) fn load_languages(&mut self, equation: &Rule) {
-        let is_typed = || equation.variables.iter().any(|variable| variable.language.is_some());
-        if self.slice.languages.is_empty() && is_typed() {
-            self.slice.languages = self.source.program().languages.clone();
+        if equation.variables.iter().any(|variable| variable.language.is_some()) {
+            self.slice = Cow::Borrowed(self.source.program());
         }
     }
 
     fn load_strategies(&mut self, equation: &Rule) {
-        if !self.is_whole && uses_strategy(equation) {
-            self.is_whole = true;
-            self.slice = self.source.program().clone();
+        if uses_strategy(equation) {
+            self.slice = Cow::Borrowed(self.source.program());
         }
     }
 
-    /// Whether the right sides of `op` lead to a call of it.
+    /// Whether the right sides of `op` may lead to a call of it.
     pub(crate) fn is_recursive(&mut self, op: OpId) -> bool {
         *self.is_recursive.entry(op).or_insert_with(|| {
             let mut seen = FxHashSet::default();
             let mut pending = vec![op];
             while let Some(next) = pending.pop().filter(|_| !seen.contains(&op)) {
+                if seen.len() > MAX_FOLLOWED {
+                    return true;
+                }
                 let rights = self.source.equations(next).iter().map(|equation| &equation.right);
                 pending.extend(operators_in(rights).filter(|&called| seen.insert(called)));
             }
@@ -200,35 +197,8 @@ impl<'a> Analyser<'a> {
     }
 
     /// Whether `term` never gets stuck in a closed or built-in sort, if its variables are values.
-    pub(crate) fn yields_value(&mut self, term: &Term) -> bool {
-        !may_stick(term) && operators_in([term]).all(|op| self.calls_yield_values(op))
-    }
-
-    /// A recursive call may be trusted, by induction on the length of the evaluation.
-    fn calls_yield_values(&mut self, op: OpId) -> bool {
-        let mut seen = FxHashSet::from_iter([op]);
-        let mut pending = vec![op];
-        while let Some(next) = pending.pop() {
-            let known = self.yields_value.get(&next).copied();
-            if !known.unwrap_or_else(|| self.keeps_values(next)) {
-                self.yields_value.insert(op, false);
-                return false;
-            }
-            let equations = self.source.equations(next).iter().filter(|_| known.is_none());
-            let called = operators_in(equations.flat_map(|equation| evaluated_terms(equation)));
-            pending.extend(called.filter(|&called| seen.insert(called)));
-        }
-        self.yields_value.extend(seen.into_iter().map(|op| (op, true)));
-        true
-    }
-
-    /// Whether a call on values yields one, if the calls that it makes do.
-    fn keeps_values(&self, op: OpId) -> bool {
-        let may_stay = builds_value(self.signature, &Head::Op(op));
-        let is_safe = |equation: &Arc<Rule>| {
-            !uses_strategy(equation) && !evaluated_terms(equation).any(may_stick)
-        };
-        self.source.equations(op).iter().all(is_safe) && (may_stay || self.source.is_covered(op))
+    pub(crate) fn yields_value(&self, term: &Term) -> bool {
+        !may_stick(term) && operators_in([term]).all(|op| self.source.yields_values(op))
     }
 }
 
@@ -243,26 +213,4 @@ pub(crate) fn attempt<'b, T>(
         Err(Undecided::Cancelled) => Err(Undecided::Cancelled),
         Err(_) => budget.spend(1).map(|()| None),
     }
-}
-
-fn operators_in<'t>(terms: impl IntoIterator<Item = &'t Term>) -> impl Iterator<Item = OpId> {
-    terms.into_iter().flat_map(Term::subterms).filter_map(Term::op)
-}
-
-fn evaluated_terms(equation: &Rule) -> impl Iterator<Item = &Term> {
-    equation.conditions.iter().flat_map(Condition::terms).chain([&equation.right])
-}
-
-fn uses_strategy(equation: &Rule) -> bool {
-    equation.conditions.iter().any(|it| matches!(it, Condition::Match { strategy: Some(_), .. }))
-}
-
-/// Whether a term divides by what may be zero, or refills a context.
-fn may_stick(term: &Term) -> bool {
-    term.subterms().any(|term| match term.head() {
-        Head::Builtin(Builtin::Div | Builtin::Rem) => {
-            !matches!(term.args()[1].head(), Head::Int(divisor) if *divisor != IBig::ZERO)
-        }
-        head => matches!(head, Head::Context(_)),
-    })
 }

@@ -52,6 +52,9 @@ impl<'e> Goal<'e> {
     }
 }
 
+/// How many later rivals may take a case at once, before the question of an earlier one is asked.
+const LOOKAHEAD: usize = 8;
+
 /// How many leads a search for a witness follows.
 pub(crate) const LEADS: usize = 6;
 
@@ -120,21 +123,23 @@ impl Analyser<'_> {
         budget.spend(case.term.size() as u64)?;
         let normal = case.term.subterms().skip(1).cloned().collect();
         let facts = Facts::new(case.clone());
-        let mut pending = vec![facts.clone()];
+        let mut pending = vec![(facts.clone(), 0)];
         let Goal { trust, unfoldings, .. } = *goal;
         let mut guards = Guards { analyser: self, budget, trust, unfoldings, normal, facts };
         let mut outcome = Outcome::default();
         while outcome.leads.len() < goal.wanted
-            && let Some(facts) = pending.pop()
+            && let Some((facts, mut passed)) = pending.pop()
         {
             guards.facts = facts;
-            match guards.is_open(goal, &mut outcome.takers) {
+            match guards.is_open(goal, &mut passed, &mut outcome.takers) {
                 Ok(false) => {}
                 Ok(true) => outcome.leads.push(guards.lead()),
                 Err(Halt::Ask(question)) => {
                     let own = question.variables().filter(|var| var.index() < case.unknowns.len());
                     outcome.asked.extend(own);
-                    pending.extend(guards.answers(question)?.into_iter().rev());
+                    pending.extend(
+                        guards.answers(question)?.into_iter().rev().map(|facts| (facts, passed)),
+                    );
                 }
                 Err(Halt::GiveUp(reason)) => return Err(reason),
             }
@@ -163,8 +168,9 @@ impl Analyser<'_> {
 }
 
 impl Guards<'_, '_, '_> {
-    /// Whether the goal may be met under the current facts.
-    fn is_open(&mut self, goal: &Goal, takers: &mut Vec<u32>) -> Asking<bool> {
+    /// Whether the goal may be met under the current facts. `passed` counts the first rivals, which
+    /// are known not to take it.
+    fn is_open(&mut self, goal: &Goal, passed: &mut usize, takers: &mut Vec<u32>) -> Asking<bool> {
         for &(equation, offset) in &goal.required {
             let mut values = Substitution::default();
             for var in equation.rule.left.variables() {
@@ -175,13 +181,16 @@ impl Guards<'_, '_, '_> {
             }
         }
         let mut first_question = None;
-        for rival in goal.rivals {
+        for (place, rival) in goal.rivals.iter().enumerate().skip(*passed) {
+            if place > *passed + LOOKAHEAD {
+                break;
+            }
             match self.applies(rival) {
                 Ok(Truth::Yes) => {
                     takers.push(rival.index);
                     return Ok(false);
                 }
-                Ok(_) => {}
+                Ok(_) => *passed += usize::from(first_question.is_none()),
                 Err(Halt::Ask(question)) => _ = first_question.get_or_insert(question),
                 Err(halt) => return Err(halt),
             }

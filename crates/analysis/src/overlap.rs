@@ -86,38 +86,48 @@ impl Analyser<'_> {
         let reach =
             Reach::of(self.signature, automaton, self.source.equations(self.operator.id).len());
         let mut index = Index::new(self.signature);
-        for loser in &equations {
-            let places = index.insert(&loser.rule.left, budget)?;
+        for (place, loser) in equations.iter().enumerate() {
+            let places = index.search(&loser.rule.left, budget)?;
             let rivals: Vec<&Equation> =
                 places.into_iter().map(|place| &equations[place]).collect();
-            if rivals.is_empty() {
-                continue;
+            let unreachable = match self.unreachable(loser, &rivals, &reach, budget) {
+                Err(Undecided::Cancelled) => return Err(Undecided::Cancelled),
+                unreachable => unreachable,
+            };
+            let dead = unreachable.as_ref().ok().and_then(Option::as_ref);
+            if dead.is_none_or(|dead| dead.assumes_values) {
+                index.insert(&loser.rule.left, place);
             }
-            let mut overlaps: Vec<Overlap> = Vec::new();
-            let mut winners = Vec::new();
-            let mut unasked = rivals.iter();
-            for &rival in unasked.by_ref().take(MAX_RIVALS) {
-                let steps = OVERLAP_STEPS + 16 * loser.rule.left.size() as u64;
-                let overlap =
-                    attempt(budget, steps, |it| self.overlap(rival, loser, &winners, it))?;
-                if let Some(overlap) = overlap.flatten() {
-                    overlaps.push(overlap);
-                    winners.push(rival);
-                }
-                if overlaps.len() == MAX_WINNERS {
-                    break;
-                }
-            }
-            let unreachable = self.unreachable(loser, &rivals, &reach, budget);
-            if unreachable == Err(Undecided::Cancelled) {
-                return Err(Undecided::Cancelled);
-            }
+            let wanted = if dead.is_some() { 1 } else { MAX_WINNERS };
+            let (overlaps, has_more) = self.winners(loser, &rivals, wanted, budget)?;
             if !overlaps.is_empty() || unreachable != Ok(None) {
-                let has_more = unasked.len() > 0;
                 found.push(Shadowed { equation: loser.index, overlaps, has_more, unreachable });
             }
         }
         Ok(())
+    }
+
+    /// Also tells whether some rivals were not asked.
+    fn winners(
+        &mut self,
+        loser: &Equation,
+        rivals: &[&Equation],
+        wanted: usize,
+        budget: &mut Budget,
+    ) -> Result<(Vec<Overlap>, bool), Undecided> {
+        let (mut overlaps, mut winners) = (Vec::new(), Vec::new());
+        let steps = OVERLAP_STEPS + 16 * loser.rule.left.size() as u64;
+        for (asked, &rival) in rivals.iter().enumerate() {
+            if asked == MAX_RIVALS || overlaps.len() == wanted {
+                return Ok((overlaps, true));
+            }
+            let overlap = attempt(budget, steps, |it| self.overlap(rival, loser, &winners, it))?;
+            if let Some(overlap) = overlap.flatten() {
+                overlaps.push(overlap);
+                winners.push(rival);
+            }
+        }
+        Ok((overlaps, false))
     }
 
     /// A term to which both equations apply, and none of `earlier`.

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::case::{Case, Role, Unknown};
 use crate::equation::{Equation, Fit};
+use crate::values::builders;
 
 pub(crate) struct Splitter<'a> {
     signature: &'a Signature,
@@ -221,19 +222,13 @@ impl<'a> Splitter<'a> {
 
     /// The operators that may be at the root of an unknown.
     fn builders(&self, unknown: &Unknown, parent: Option<OpId>) -> Vec<&'a Operator> {
-        let is_open = self.signature.sort(unknown.sort).kind == SortKind::Open;
-        let builds = |operator: &&Operator| match self.domain {
-            _ if operator.is_constructor || operator.id != self.root.id => {
-                operator.is_constructor || is_open
-            }
-            Domain::Constructors => operator.axioms.assoc && parent == Some(operator.id),
-            Domain::Signature => is_open,
-            Domain::Terms | Domain::Arguments => false,
-        };
-        let all = self.signature.operators_of(unknown.sort).map(|operator| &**operator);
-        let mut builders: Vec<&Operator> = (all.filter(builds))
-            .filter(|it| unknown.admits(&Head::Op(it.id)) && !self.reducible.contains(&it.id))
+        let is_root = |operator: &Operator| operator.id == self.root.id && !operator.is_constructor;
+        let mut builders: Vec<&Operator> = builders(self.signature, unknown.sort)
+            .filter(|operator| !is_root(operator) || self.domain == Domain::Signature)
             .collect();
+        let flattens = self.root.axioms.assoc && parent == Some(self.root.id) && is_root(self.root);
+        builders.extend((flattens && self.domain == Domain::Constructors).then_some(self.root));
+        builders.retain(|it| unknown.admits(&Head::Op(it.id)) && !self.reducible.contains(&it.id));
         // A search meets the narrow cases first. In a drawing, one wide node then stands for all.
         let widens = |operator: &Operator| operator.axioms.assoc && parent == Some(operator.id);
         builders.sort_by_key(|operator| widens(operator) != (self.domain == Domain::Signature));

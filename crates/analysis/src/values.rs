@@ -124,8 +124,10 @@ impl Analyser<'_> {
 
 /// The operators that may be at the root of a value.
 pub(crate) fn builders(signature: &Signature, sort: SortId) -> impl Iterator<Item = &Operator> {
-    let all = signature.operators_of(sort).map(|operator| &**operator);
-    all.filter(|operator| builds_value(signature, &Head::Op(operator.id)))
+    let is_open = signature.sort(sort).kind == SortKind::Open;
+    let all = is_open.then(|| signature.operators_of(sort));
+    let constructors = (!is_open).then(|| signature.constructors_of(sort));
+    all.into_iter().flatten().chain(constructors.into_iter().flatten()).map(|operator| &**operator)
 }
 
 /// Whether a value can have this symbol.

@@ -73,8 +73,8 @@ impl Program {
         let collapses = |&equation: &EquationRef| {
             Theory::from(self).collapses_to(self.equation(equation), &Head::Op(op))
         };
-        let others = self.signature.operators_of(self.signature.op(op).result);
-        let others = others.filter(|other| other.id != op && other.axioms.identity.is_some());
+        let others = self.signature.collapsing_of(self.signature.op(op).result);
+        let others = others.filter(|other| other.id != op);
         let collapsing = others.flat_map(|other| by_priority(other.id)).filter(collapses);
         by_priority(op).chain(collapsing).collect()
     }

@@ -21,6 +21,8 @@ pub struct Sort {
     pub kind: SortKind,
     /// Every operator with this result sort.
     pub operators: Vec<OpId>,
+    /// Those of them that are constructors or have an identity. A sort may have thousands of others.
+    marked: Vec<OpId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -142,7 +144,8 @@ impl Signature {
     }
 
     fn insert_sort(&mut self, id: SortId, name: &str, kind: SortKind) {
-        let sort = || Sort { id, name: name.into(), kind, operators: Vec::new() };
+        let sort =
+            || Sort { id, name: name.into(), kind, operators: Vec::new(), marked: Vec::new() };
         self.sorts.entry(id).or_insert_with(sort);
     }
 
@@ -150,8 +153,14 @@ impl Signature {
     pub fn add_operator(&mut self, operator: impl Into<Arc<Operator>>) -> OpId {
         let operator = operator.into();
         let (id, result) = (operator.id, operator.result);
+        let is_marked = |it: &Operator| it.is_constructor || it.axioms.identity.is_some();
+        let sort = &mut self.sorts[&result];
         if self.operators.insert(id, operator).is_none() {
-            self.sorts[&result].operators.push(id);
+            sort.operators.push(id);
+            sort.marked.extend(is_marked(&self.operators[&id]).then_some(id));
+        } else {
+            let all = sort.operators.iter().copied();
+            sort.marked = all.filter(|id| is_marked(&self.operators[id])).collect();
         }
         id
     }
@@ -192,7 +201,17 @@ impl Signature {
     }
 
     pub fn constructors_of(&self, sort: SortId) -> impl Iterator<Item = &Arc<Operator>> {
-        self.operators_of(sort).filter(|operator| operator.is_constructor)
+        self.marked_of(sort).filter(|operator| operator.is_constructor)
+    }
+
+    /// The operators of a sort that have an identity, so that their patterns may match other roots.
+    pub fn collapsing_of(&self, sort: SortId) -> impl Iterator<Item = &Arc<Operator>> {
+        self.marked_of(sort).filter(|operator| operator.axioms.identity.is_some())
+    }
+
+    fn marked_of(&self, sort: SortId) -> impl Iterator<Item = &Arc<Operator>> {
+        let marked = self.sort(sort).marked.iter().map(|&id| self.op(id));
+        marked.filter(|operator| operator.scope.is_none())
     }
 
     /// The sort of a well-sorted term.

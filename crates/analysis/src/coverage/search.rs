@@ -11,7 +11,7 @@ use super::{Incomplete, MissingCase, general};
 use crate::analyser::{Analyser, attempt};
 use crate::case::{Case, Role};
 use crate::equation::Equation;
-use crate::guards::{Goal, LEADS, Trust};
+use crate::guards::{Goal, LEADS, Outcome, Trust};
 use crate::splitting::{Domain, Splitter, Step};
 use crate::values::are_inhabited;
 
@@ -166,7 +166,10 @@ impl<'a> Search<'a> {
         budget: &mut Budget,
     ) -> Result<Leaf, Undecided> {
         let goal = Goal { wanted: LEADS, ..Goal::escape(live, self.trust) };
-        let outcome = self.analyser.compare_guards(case, &goal, budget)?;
+        let compare = |budget: &mut Budget| self.analyser.compare_guards(case, &goal, budget);
+        // Where the guards take too long to compare, a small call may still be stuck.
+        let unknown = || Outcome { leads: vec![case.clone()], ..Outcome::default() };
+        let outcome = attempt(budget, budget.left() / 2, compare)?.unwrap_or_else(unknown);
         if outcome.leads.is_empty() {
             return Ok(Leaf::Covered);
         }

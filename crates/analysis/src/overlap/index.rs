@@ -8,14 +8,13 @@ pub(super) struct Index<'a> {
     nodes: Vec<Node>,
     /// `None` stands for a variable, and for a subpattern with axioms or a context.
     edges: FxHashMap<(usize, Option<&'a Head>), usize>,
-    count: usize,
 }
 
 #[derive(Default)]
 struct Node {
     /// Each with the arity of its symbol.
     children: Vec<(usize, usize)>,
-    /// The left sides that end here, by their place in the order of insertion.
+    /// The left sides that end here.
     places: Vec<usize>,
 }
 
@@ -28,19 +27,12 @@ struct Symbol<'a> {
 
 impl<'a> Index<'a> {
     pub(super) fn new(signature: &'a Signature) -> Index<'a> {
-        Index { signature, nodes: vec![Node::default()], edges: FxHashMap::default(), count: 0 }
+        Index { signature, nodes: vec![Node::default()], edges: FxHashMap::default() }
     }
 
-    /// Adds a left side, and returns the earlier ones that may unify with it, in order.
-    pub(super) fn insert(
-        &mut self,
-        left: &'a Term,
-        budget: &mut Budget,
-    ) -> Result<Vec<usize>, Undecided> {
-        let symbols = self.flatten(left);
-        let found = self.search(&symbols, budget)?;
+    pub(super) fn insert(&mut self, left: &'a Term, place: usize) {
         let mut node = 0;
-        for symbol in symbols {
+        for symbol in self.flatten(left) {
             node = *self.edges.entry((node, symbol.head)).or_insert_with(|| {
                 let child = self.nodes.len();
                 self.nodes[node].children.push((child, symbol.arity));
@@ -48,12 +40,16 @@ impl<'a> Index<'a> {
                 child
             });
         }
-        self.nodes[node].places.push(self.count);
-        self.count += 1;
-        Ok(found)
+        self.nodes[node].places.push(place);
     }
 
-    fn search(&self, symbols: &[Symbol<'a>], budget: &mut Budget) -> Result<Vec<usize>, Undecided> {
+    /// The places of the left sides that may unify with this one, in order.
+    pub(super) fn search(
+        &self,
+        left: &'a Term,
+        budget: &mut Budget,
+    ) -> Result<Vec<usize>, Undecided> {
+        let symbols = self.flatten(left);
         let mut found = Vec::new();
         // A node, the next symbol, and how many terms of the tree are to be skipped before it.
         let mut pending = vec![(0, 0, 0)];

@@ -79,7 +79,7 @@ impl Analyser<'_> {
         budget: &mut Budget,
     ) -> Result<Option<Unreachable>, Undecided> {
         let way = reach.0[loser.index as usize];
-        if way == Way::Sure && loser.is_plain() {
+        if rivals.is_empty() || (way == Way::Sure && loser.is_plain()) {
             return Ok(None);
         }
         let mut inspected = loser.rule.left.subterms().skip(1).filter(|term| term.op().is_some());

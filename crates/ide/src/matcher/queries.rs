@@ -2,10 +2,17 @@
 
 use std::sync::Arc;
 
-use rewright_analysis::{Incomplete, Shadowed, Source, coverage, expects_completeness, overlaps};
+use rewright_analysis::{
+    Incomplete, Shadowed, Source, coverage, expects_completeness, overlaps, value_yielding,
+};
 use rewright_automata::matching::{Automaton, Pattern, Traversal};
-use rewright_db::{Db, File, definition, left_sides, program, signature};
-use rewright_terms::{Budget, Definition, OpId, Program, Signature, Undecided, Verdict};
+use rewright_db::{
+    Db, File, Symbol, definition, left_sides, operators_in, program, scope, signature,
+};
+use rewright_terms::{
+    Budget, Condition, Definition, OpId, Program, Signature, SortKind, Term, Undecided, Verdict,
+};
+use rustc_hash::FxHashSet;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Findings {
@@ -46,6 +53,31 @@ pub(super) fn patterns(db: &dyn Db, file: File, op: OpId) -> Vec<Pattern> {
 }
 
 #[salsa::tracked(returns(copy))]
+fn yields_values(db: &dyn Db, file: File, op: OpId) -> bool {
+    yielding_in_conditions(db, file).contains(&op)
+}
+
+/// One walk serves all the conditions of a file, which may each lead to most of the program.
+#[salsa::tracked]
+fn yielding_in_conditions(db: &dyn Db, file: File) -> FxHashSet<OpId> {
+    let program = program(db, file);
+    let equations = operators_in(db, file).iter().flat_map(|&op| program.equations_of(op));
+    let tested = equations.flat_map(|equation| &equation.conditions).flat_map(Condition::terms);
+    let is_covered = |op: OpId| {
+        // What is complete in its own file stays so in an importer, unless that adds values.
+        let declarations = scope(db, file).named(&program.signature.op(op).name).iter();
+        let home = declarations.filter(|it| it.symbol() == Symbol::Operator(op)).map(|it| it.file);
+        let symbols = program.equations_of(op).iter().flat_map(|equation| equation.left.subterms());
+        let mut sorts =
+            symbols.filter_map(Term::op).flat_map(|it| &program.signature.op(it).arguments);
+        let is_closed = sorts.all(|&sort| program.signature.sort(sort).kind != SortKind::Open);
+        let mut homes = home.filter(|&home| is_closed && signature(db, home).get_op(op).is_some());
+        homes.any(|home| is_covered(db, home, op)) || is_covered(db, file, op)
+    };
+    value_yielding(program, tested.flat_map(Term::subterms).filter_map(Term::op), is_covered)
+}
+
+#[salsa::tracked(returns(copy))]
 fn is_covered(db: &dyn Db, file: File, op: OpId) -> bool {
     let source = &Queries { db, file };
     source.within_budget(op, |budget| rewright_analysis::is_covered(source, op, budget))
@@ -81,7 +113,7 @@ impl Source for Queries<'_> {
         automaton(self.db, self.file, op).clone()
     }
 
-    fn is_covered(&self, op: OpId) -> bool {
-        is_covered(self.db, self.file, op)
+    fn yields_values(&self, op: OpId) -> bool {
+        yields_values(self.db, self.file, op)
     }
 }
