@@ -194,10 +194,7 @@ fn fit_symbols(
     let mut fit = Fit::Always;
     let mut pending = vec![(pattern, term)];
     while let Some((pattern, term)) = pending.pop() {
-        budget.spend(1)?;
-        if pattern.as_var().is_some() {
-            continue;
-        }
+        budget.spend(1 + pattern.args().len() as u64 / 8)?;
         let axioms = pattern.op().map(|op| &signature.op(op).axioms);
         let is_loose = matches!(pattern.head(), Head::Context(_))
             || axioms.is_some_and(|axioms| axioms.identity.is_some())
@@ -212,7 +209,8 @@ fn fit_symbols(
         if is_loose || term.as_var().is_some() || axioms.is_some_and(|axioms| !axioms.is_free()) {
             fit = Fit::Maybe;
         } else {
-            pending.extend(pattern.args().iter().zip(term.args()).rev());
+            let pairs = pattern.args().iter().zip(term.args()).rev();
+            pending.extend(pairs.filter(|(pattern, _)| pattern.as_var().is_none()));
         }
     }
     Ok(fit)

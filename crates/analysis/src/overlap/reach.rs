@@ -121,6 +121,11 @@ impl Analyser<'_> {
                 }
             }
         }
+        // Guards that never hold are not the fault of other equations.
+        let goal = Goal { wanted: 1, ..Goal::meet(own_guards(loser)) };
+        if self.compare_guards(&self.left_side(loser), &goal, budget)?.leads.is_empty() {
+            return Ok(None);
+        }
         let mut takers = |domain, trust| self.takers(loser, rivals, domain, trust, budget);
         // Most equations are reachable, which shows without a look at the operators in conditions.
         if is_for_values && takers(Domain::Constructors, Trust::Everything)?.is_none() {
@@ -165,7 +170,6 @@ impl Analyser<'_> {
             // A case of its own is likeliest where the fewest rivals are left.
             pending[siblings..].sort_by_key(|(_, live)| Reverse(live.len()));
         }
-        // Guards that never hold are not the fault of other equations.
         Ok((!takers.is_empty()).then_some(takers))
     }
 
