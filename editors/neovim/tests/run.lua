@@ -2,7 +2,7 @@
 local here = vim.fs.dirname(arg[0])
 vim.opt.runtimepath:prepend(vim.fs.dirname(here))
 vim.lsp.config("rewright", { cmd = { arg[1], "lsp" }, root_dir = vim.fn.getcwd() })
-vim.cmd("filetype plugin on | runtime ftdetect/rewright.lua plugin/rewright.lua")
+vim.cmd("filetype plugin on | runtime! ftdetect/rewright.lua plugin/rewright.lua")
 vim.o.report = 1000
 
 local editor = dofile(here .. "/editor.lua")
@@ -16,7 +16,9 @@ local function test(name, file, body)
   end)
   io.write(is_ok and "ok " or "FAILED ", name, "\n", failure and failure .. "\n" or "")
   passed, failed = passed + (is_ok and 1 or 0), failed + (is_ok and 0 or 1)
-  vim.cmd("silent! fclose! | silent! only | silent! %bwipeout!")
+  for _, buffer in ipairs(vim.api.nvim_list_bufs()) do
+    pcall(vim.api.nvim_buf_delete, buffer, { force = true })
+  end
 end
 
 local function hover(text, wanted)

@@ -1,6 +1,9 @@
 import * as vscode from "vscode";
 import { type Health, LANGUAGES, type Server } from "./server";
 
+/** A check that ends sooner does not make the item flicker. */
+const SPIN_DELAY_MS = 300;
+
 /** The item in the status bar. It shows while one of our files is in front. */
 export function showStatus(server: Server): vscode.Disposable {
   const item = vscode.window.createStatusBarItem("rewright.status", vscode.StatusBarAlignment.Left);
@@ -24,6 +27,11 @@ export function showStatus(server: Server): vscode.Disposable {
     if (editor && LANGUAGES.includes(editor.document.languageId)) item.show();
     else if (editor) item.hide();
   };
+  let timer: NodeJS.Timeout | undefined;
+  const listening = server.onHealth((health) => {
+    clearTimeout(timer);
+    timer = setTimeout(() => describe(health), typeof health === "object" && health.busy ? SPIN_DELAY_MS : 0);
+  });
   follow(vscode.window.activeTextEditor);
-  return vscode.Disposable.from(item, server.onHealth(describe), vscode.window.onDidChangeActiveTextEditor(follow));
+  return vscode.Disposable.from(item, listening, vscode.window.onDidChangeActiveTextEditor(follow));
 }

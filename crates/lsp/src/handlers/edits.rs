@@ -82,7 +82,7 @@ pub(crate) fn format(
     params: &DocumentFormattingParams,
 ) -> Answer<Vec<TextEdit>> {
     let file = snapshot.file(&params.text_document.uri)?;
-    Ok(Some(text_edits(snapshot, file, &[])))
+    Ok(rewright_ide::format(&snapshot.db, file).map(|edits| text_edits(snapshot, file, &edits)))
 }
 
 fn workspace_edit(

@@ -92,3 +92,18 @@ fn a_long_chain_is_served_like_any_term() {
         );
     }
 }
+
+#[test]
+fn formatting_leaves_broken_text_alone() {
+    let mut editor = Editor::new(&[], json!({}));
+    let mut format = |text: &str| {
+        let document = json!({ "uri": editor.open("a.rw", text) });
+        let options = json!({ "tabSize": 2, "insertSpaces": true });
+        editor.request(
+            "textDocument/formatting",
+            json!({ "textDocument": document, "options": options }),
+        )
+    };
+    assert_eq!(format("sort  T\n"), json!([{ "range": range("sort  T", 4..6), "newText": " " }]));
+    assert_eq!(format("sort  T = (\n"), Value::Null);
+}

@@ -1,5 +1,6 @@
 //! The server, spoken to through pipes as an editor would.
 
+mod commands;
 mod diagnostics;
 mod features;
 mod protocol;

@@ -39,7 +39,7 @@ function M.install()
   -- Folders that did not exist at startup are searched only after the option is set again.
   vim.o.runtimepath = vim.o.runtimepath
   for _, buffer in ipairs(vim.api.nvim_list_bufs()) do
-    if vim.bo[buffer].filetype == "rewright" then
+    if vim.api.nvim_buf_is_loaded(buffer) and vim.bo[buffer].filetype == "rewright" then
       M.start(buffer)
     end
   end
