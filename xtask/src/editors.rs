@@ -10,6 +10,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 
+use crate::dist::copy;
 use crate::product::{Product, project_root};
 use tools::Tools;
 
@@ -34,7 +35,7 @@ impl EndToEnd {
         for editor in editors {
             let scratch = tempfile::tempdir()?;
             let workspace = scratch.path().join("workspace");
-            copy_files(&project_root().join("editors/workspace"), &workspace)?;
+            copy(&project_root().join("editors/workspace"), &workspace)?;
             let mut command = match editor {
                 Editor::Neovim => neovim(&tools, &product, scratch.path())?,
                 Editor::Vscode => vscode(&tools, &product, scratch.path())?,
@@ -93,15 +94,6 @@ pub fn package_extension(product: &Product, folder: &Path) -> Result<PathBuf> {
 
 fn extension_folder() -> PathBuf {
     project_root().join("editors/vscode")
-}
-
-fn copy_files(from: &Path, to: &Path) -> Result<()> {
-    fs::create_dir(to)?;
-    for entry in fs::read_dir(from)? {
-        let entry = entry?;
-        fs::copy(entry.path(), to.join(entry.file_name()))?;
-    }
-    Ok(())
 }
 
 fn run(command: &mut Command) -> Result<()> {

@@ -39,15 +39,22 @@ function M.diagnostics(buffer)
     :join("\n")
 end
 
---- Lenses and results.
-function M.virtual_text()
+local function virtual_text(namespace)
   local lines = {}
-  for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(0, -1, 0, -1, { details = true })) do
+  for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(0, namespace, 0, -1, { details = true })) do
     for _, chunk in ipairs(mark[4].virt_text or {}) do
       table.insert(lines, ("%d: %s"):format(mark[2] + 1, chunk[1]))
     end
   end
   return table.concat(lines, "\n")
+end
+
+function M.results()
+  return virtual_text(vim.api.nvim_create_namespace("rewright.results"))
+end
+
+function M.lenses()
+  return virtual_text(vim.api.nvim_create_namespace("nvim.lsp.codelens:" .. vim.lsp.get_clients()[1].id))
 end
 
 function M.hints()
@@ -84,7 +91,7 @@ end
 
 --- Runs the lens with this title on the line of the cursor.
 function M.run_lens(title)
-  M.expect(M.virtual_text, ("%d: %s"):format(vim.fn.line("."), title))
+  M.expect(M.lenses, ("%d: %s"):format(vim.fn.line("."), title))
   M.choose(title)
   vim.lsp.codelens.run()
 end

@@ -1,10 +1,17 @@
 // Drives the packaged extension in a copy of editors/workspace. `cargo xtask e2e vscode` runs it.
 import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
 import { Workbench } from "./workbench.mjs";
 
 const [codeServer, vsix, scratch, screenshots] = process.argv.slice(2);
 const code = new Workbench();
 const press = (keys) => code.page.keyboard.press(keys);
+
+// An automaton of hundreds of states, with a name that looks like markup.
+const cases = Array.from({ length: 300 }, (_, at) => `eq f(${at % 20}, ${Math.floor(at / 20)}, _) = ${at}`);
+const markup = "`<img src=x>`";
+const declarations = `op f(Int, Int, T): Int [partial]\nsort T = ${markup} | other\neq f(_, _, ${markup}) = 0`;
+writeFileSync("large.rw", [declarations, ...cases].join("\n"));
 
 // Each test goes on from where the one before it ended.
 const tests = {
@@ -15,7 +22,7 @@ const tests = {
     await code.moveTo(13, 1);
     await code.page.keyboard.insertText("eval fob");
     await code.see(".squiggly-error");
-    await press("Control+z");
+    await code.command("File: Revert File");
     await code.page.locator(".squiggly-error").waitFor({ state: "detached" });
   },
 
@@ -55,7 +62,7 @@ const tests = {
   },
 
   async fix() {
-    await code.command("View: Close Editors in Other Groups");
+    await code.closePanel();
     await code.moveTo(4, 5);
     await press("Control+.");
     await code.see(".action-widget .monaco-list-row.focused", "missing");
@@ -80,7 +87,44 @@ const tests = {
     await code.seeDecoration("⇒ s(s(d0))");
   },
 
+  async cover() {
+    await code.open("trees.rw");
+    await code.see(".codelens-decoration a", "states");
+    await code.click(".codelens-decoration a", "cost 2");
+    await code.see("svg", "Add", code.panel);
+  },
+
+  async projection() {
+    await code.click(".codelens-decoration a", "Project");
+    await code.seeDecoration("Add(Const, Reg)");
+  },
+
+  async patternTree() {
+    await code.open("trees.rw");
+    await code.moveTo(26, 5);
+    await code.see(".view-line", "leftmost: det");
+    await code.click("button", "Pattern tree", code.panel);
+    await code.see("svg", "both", code.panel);
+  },
+
+  async proof() {
+    await code.open("double.rec");
+    await code.click(".codelens-decoration a", "Proved");
+    await code.see("h3", "terminating", code.panel);
+  },
+
+  async large() {
+    await code.open("large.rw");
+    await code.moveTo(1, 4);
+    await code.see("svg text", "<img src=x>", code.panel);
+    assert.equal(await code.panel.locator("img").count(), 0);
+    await code.panel.getByPlaceholder("Find in drawing").fill("f(19, 14");
+    await code.click("svg .found", "", code.panel);
+    await code.see(".statusbar-item", "Ln 303,");
+  },
+
   async cancel() {
+    await code.closePanel();
     await code.open("long.rw");
     await code.moveTo(10, 1);
     await press("Shift+Enter");
@@ -92,10 +136,11 @@ const tests = {
     await code.moveTo(11, 1);
     await press("Shift+Enter");
     await code.see(".tab", "result");
+    await code.see(".view-line", "cons(980,");
   },
 
   async assertions() {
-    await code.command("View: Close Editors in Other Groups");
+    await code.closePanel();
     await code.command("Testing: Focus on Test Explorer View");
     await code.see(".test-explorer .monaco-list-row", "long.rw");
     await code.command("Test: Run All Tests");
@@ -103,22 +148,23 @@ const tests = {
   },
 };
 
-let passed = 0;
+let failed = 0;
 try {
   await code.start(codeServer, vsix, scratch);
   for (const [name, test] of Object.entries(tests)) {
-    await test();
+    try {
+      await test();
+      console.log(`ok ${name}`);
+    } catch (error) {
+      console.log(`FAILED ${name}\n${error.stack}`);
+      failed += 1;
+    }
     await code.screenshot(`${screenshots}/${name}.png`);
     await press("Escape");
-    console.log(`ok ${name}`);
-    passed += 1;
   }
-} catch (error) {
-  console.error(error);
-  await code.page?.screenshot({ path: `${screenshots}/failure.png` });
-  process.exitCode = 1;
 } finally {
   await code.stop();
 }
-console.log(`vscode: ${passed} passed, ${Object.keys(tests).length - passed} failed`);
 console.log(`The screenshots are in ${screenshots}`);
+console.log(`vscode: ${Object.keys(tests).length - failed} passed, ${failed} failed`);
+process.exitCode = failed > 0 ? 1 : 0;

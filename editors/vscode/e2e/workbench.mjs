@@ -4,7 +4,8 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { setTimeout as pause } from "node:timers/promises";
 import { chromium } from "playwright-core";
 
-const PATIENCE_MS = 90_000;
+const START_PATIENCE_MS = 180_000;
+const PATIENCE_MS = 30_000;
 
 const SETTINGS = {
   "telemetry.telemetryLevel": "off",
@@ -48,11 +49,13 @@ export class Workbench {
       ],
     });
     this.page = await this.browser.newPage({ viewport: { width: 1280, height: 720 } });
-    this.page.setDefaultTimeout(PATIENCE_MS);
+    this.page.setDefaultTimeout(START_PATIENCE_MS);
     const payload = JSON.stringify([["openFile", `vscode-remote://${host}${process.cwd()}/main.rw`]]);
     await this.page.goto(`http://${host}/?folder=${process.cwd()}&payload=${encodeURIComponent(payload)}`);
     await this.see(".view-line", "import");
     await this.page.keyboard.press("Control+b");
+    await this.see(".statusbar-item[id$='rewright.status']");
+    this.page.setDefaultTimeout(PATIENCE_MS);
   }
 
   async stop() {
@@ -88,14 +91,26 @@ export class Workbench {
     return this.pick(`>${title}`, title);
   }
 
+  /** Takes the focus from the panel, which keeps keys to itself. */
+  async focusEditor() {
+    await this.click(".tab.active .label-name");
+    await this.see(".monaco-editor.focused");
+  }
+
+  async closePanel() {
+    await this.focusEditor();
+    await this.command("View: Close Editors in Other Groups");
+  }
+
   async open(name) {
-    await this.command("View: Focus First Editor Group");
+    await this.focusEditor();
     await this.pick(name, name);
     await this.see(".tab.active", name);
   }
 
-  moveTo(line, column) {
-    return this.pick(`:${line}:${column}`, `line ${line}`);
+  async moveTo(line, column) {
+    await this.focusEditor();
+    await this.pick(`:${line}:${column}`, `line ${line}`);
   }
 
   /** Text that decorations add, which only style sheets hold. */
