@@ -14,6 +14,8 @@ mod roots;
 mod scratch;
 mod signature;
 mod structure;
+#[cfg(test)]
+mod tests;
 mod tokens;
 
 pub(crate) use actions::names::Names;

@@ -7,7 +7,7 @@ use rewright_db::{Db, File, FilePosition, FileRange, Source, Symbol, TextRange, 
 use super::entity::Kind;
 use super::navigation::{definitions, files_that_see, program_files};
 use super::outline::Entry;
-use super::roots::{excerpt, exprs_of};
+use super::roots::{defining_root, excerpt, exprs_of};
 
 /// A caller or a callee, and the calls. They all stand in one file.
 pub struct Calls {
@@ -30,7 +30,7 @@ pub fn incoming_calls(db: &dyn Db, position: FilePosition, workspace: &[File]) -
     let Some(callee) = source(db, position.file).occurrence_at(position.offset) else {
         return Vec::new();
     };
-    let mut callers: IndexMap<(File, Result<&Symbol, ItemId>), Calls> = IndexMap::new();
+    let mut callers: IndexMap<(File, Result<Symbol, ItemId>), Calls> = IndexMap::new();
     for file in files_that_see(db, position.file, callee.symbol, workspace) {
         let source = source(db, file);
         for (id, item) in source.module.items() {
@@ -41,7 +41,8 @@ pub fn incoming_calls(db: &dyn Db, position: FilePosition, workspace: &[File]) -
             }
             let (key, name, kind, range) = match defined_by(source, id) {
                 Some((symbol, name)) => {
-                    (Ok(symbol), name, Kind::of(program(db, file), symbol), name)
+                    let kind = Kind::of(program(db, file), &symbol);
+                    (Ok(symbol), name, kind, name)
                 }
                 None => (Err(id), item.range, Kind::Query, TextRange::empty(item.range.start())),
             };
@@ -60,7 +61,7 @@ pub fn outgoing_calls(db: &dyn Db, position: FilePosition) -> Vec<Calls> {
     let mut callees: IndexMap<&Symbol, Vec<FileRange>> = IndexMap::new();
     for &file in program_files(db, position.file) {
         let source = source(db, file);
-        let is_own = |&id: &ItemId| defined_by(source, id).is_some_and(|it| it.0 == caller.symbol);
+        let is_own = |&id: &ItemId| defined_by(source, id).is_some_and(|it| it.0 == *caller.symbol);
         for call in
             source.module.items().map(|it| it.0).filter(is_own).flat_map(|id| calls_in(source, id))
         {
@@ -77,27 +78,21 @@ pub fn outgoing_calls(db: &dyn Db, position: FilePosition) -> Vec<Calls> {
 }
 
 /// The symbol whose definition an item is a part of, and where the item names it.
-fn defined_by(source: Source<'_>, id: ItemId) -> Option<(&Symbol, TextRange)> {
-    match defining_root(source, id) {
-        Some(root) => Some((source.symbol(root)?, source.module[root].head.range)),
-        None => {
-            let name = source.module[id].kind.name()?.range;
-            Some((source.occurrence_at(name.start())?.symbol, name))
-        }
+fn defined_by(source: Source<'_>, id: ItemId) -> Option<(Symbol, TextRange)> {
+    if let Some(root) = defining_root(&source.module[id]) {
+        return Some((source.symbol(root)?.clone(), source.module[root].head.range));
     }
-}
-
-fn defining_root(source: Source<'_>, id: ItemId) -> Option<ExprId> {
-    let item = &source.module[id];
-    match &item.kind {
-        ItemKind::Equation(equation) => Some(equation.left),
-        ItemKind::Rule(rule) if item.parent.is_some() => Some(rule.right),
-        _ => None,
-    }
+    let item = &source.module[id].kind;
+    let symbol = match item {
+        ItemKind::Rule(_) => Symbol::Rule,
+        ItemKind::Strategy(_) => Symbol::Strategy,
+        _ => return None,
+    };
+    item.name().map(|name| (symbol(source.module.name(name).clone()), name.range))
 }
 
 fn calls_in(source: Source<'_>, id: ItemId) -> impl Iterator<Item = ExprId> {
-    exprs_of(source.module, id).filter(move |&expr| Some(expr) != defining_root(source, id))
+    exprs_of(source.module, id).filter(move |&expr| Some(expr) != defining_root(&source.module[id]))
 }
 
 fn head(source: Source<'_>, expr: ExprId) -> FileRange {

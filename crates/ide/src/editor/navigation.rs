@@ -1,10 +1,11 @@
 //! Definitions and references.
 
-use rewright_db::ast::ItemKind;
 use rewright_db::{
     Db, File, FilePosition, FileRange, Source, Symbol, TextRange, closure, context,
     declaration_sites, dialect, source,
 };
+
+use super::roots::defining_root;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reference {
@@ -39,14 +40,8 @@ pub fn definitions(db: &dyn Db, position: FilePosition) -> Vec<FileRange> {
     places
 }
 
-/// The roots of the left sides of an operator's equations, and of the right sides of the rules
-/// that make a machine's symbol.
 fn defining_heads(source: Source<'_>, symbol: &Symbol) -> Vec<FileRange> {
-    let roots = source.module.items.iter().filter_map(|item| match &item.kind {
-        ItemKind::Equation(equation) => Some(equation.left),
-        ItemKind::Rule(rule) if item.parent.is_some() => Some(rule.right),
-        _ => None,
-    });
+    let roots = source.module.items.iter().filter_map(defining_root);
     let defining = roots.filter(|&root| source.symbol(root) == Some(symbol));
     defining.map(|root| source.locate(source.module[root].head.range)).collect()
 }

@@ -1,6 +1,6 @@
 //! Renaming, which is tried on a copy and refused if any name would change its meaning.
 
-use rewright_db::ast::{ExprKind, ItemKind};
+use rewright_db::ast::{ExprId, ExprKind, ItemKind};
 use rewright_db::{
     Db, Dialect, File, FilePosition, Source, Symbol, TextRange, TextSize, declaration_sites,
     dialect, faults, source,
@@ -10,6 +10,7 @@ use rewright_terms::notation::{Notation, infix};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::navigation::{files_that_see, references};
+use super::roots::exprs_of;
 use super::scratch::Scratch;
 use crate::{TextEdit, apply_edits};
 
@@ -59,7 +60,7 @@ pub fn rename(
     }
     for (&file, before) in files.iter().zip(before) {
         let after = Shape::of(&scratch.db, scratch.copy_of(file));
-        if after.names != before.names || after.faults > before.faults {
+        if !before.is_kept_in(&after) {
             return Err(format!(
                 "{} would clash with another name in {}",
                 quoted(&name),
@@ -127,19 +128,33 @@ fn respell(
 
 /// What a renaming must keep.
 struct Shape {
-    /// For each expression, its number of arguments and the first that has the same symbol.
-    names: Vec<(usize, Option<usize>)>,
+    /// For each expression, its number of arguments and the first that means the same.
+    names: Vec<(usize, Option<ExprId>)>,
+    /// The number of distinct symbols that the text declares.
+    declared: usize,
     faults: usize,
 }
 
 impl Shape {
     fn of(db: &dyn Db, file: File) -> Shape {
         let source = source(db, file);
-        let mut first_uses = FxHashMap::default();
-        let names = source.module.exprs().map(|(expr, _)| {
-            let first = source.symbol(expr).map(|it| *first_uses.entry(it).or_insert(expr.index()));
-            (source.module.arguments(expr).len(), first)
-        });
-        Shape { names: names.collect(), faults: faults(db, file, file).len() }
+        let (mut names, mut first_uses) = (Vec::new(), FxHashMap::default());
+        for (item, _) in source.module.items() {
+            names.extend(exprs_of(source.module, item).map(|expr| {
+                let first = source.symbol(expr).map(|symbol| {
+                    let rule = matches!(symbol, Symbol::Variable { .. }).then_some(item);
+                    *first_uses.entry((symbol, rule)).or_insert(expr)
+                });
+                (source.module.arguments(expr).len(), first)
+            }));
+        }
+        let declared: FxHashSet<&Symbol> =
+            source.occurrences().filter(|it| it.is_declaration).map(|it| it.symbol).collect();
+        Shape { names, declared: declared.len(), faults: faults(db, file, file).len() }
+    }
+
+    fn is_kept_in(&self, after: &Shape) -> bool {
+        (&self.names, self.declared) == (&after.names, after.declared)
+            && after.faults <= self.faults
     }
 }

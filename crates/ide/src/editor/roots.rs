@@ -1,6 +1,6 @@
 //! The expressions of an item.
 
-use rewright_db::ast::{Condition, ExprId, ItemId, ItemKind, Module};
+use rewright_db::ast::{Condition, ExprId, Item, ItemId, ItemKind, Module};
 use rewright_db::{Source, TextRange};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +51,15 @@ pub(super) fn roots(item: &ItemKind) -> Vec<(ExprId, Role)> {
         }
         ItemKind::Machine(machine) => machine.goal.map(value).into_iter().collect(),
         _ => Vec::new(),
+    }
+}
+
+/// The root of an equation's left side, or of the right side of a machine's rule.
+pub(super) fn defining_root(item: &Item) -> Option<ExprId> {
+    match &item.kind {
+        ItemKind::Equation(equation) => Some(equation.left),
+        ItemKind::Rule(rule) if item.parent.is_some() => Some(rule.right),
+        _ => None,
     }
 }
 
