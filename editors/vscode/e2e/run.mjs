@@ -56,7 +56,7 @@ const tests = {
   async theme() {
     const colour = () => code.panel.locator("svg").evaluate((svg) => globalThis.getComputedStyle(svg).color);
     const dark = await colour();
-    code.configure({ "workbench.colorTheme": "Default Light Modern" });
+    await code.command("Preferences: Toggle between Light/Dark Themes");
     await code.see("body.vscode-light", "", code.panel);
     assert.notEqual(await colour(), dark);
   },

@@ -22,9 +22,8 @@ const SETTINGS = {
 
 export class Workbench {
   async start(codeServer, vsix, scratch) {
-    this.settingsFile = `${scratch}/data/User/settings.json`;
     mkdirSync(`${scratch}/data/User`, { recursive: true });
-    this.configure({});
+    writeFileSync(`${scratch}/data/User/settings.json`, JSON.stringify(SETTINGS));
     const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_CONFIG_HOME: scratch, XDG_DATA_HOME: scratch };
     const common = [codeServer, "--user-data-dir", `${scratch}/data`, "--extensions-dir", `${scratch}/extensions`];
     common.push("--disable-telemetry", "--disable-update-check");
@@ -61,10 +60,6 @@ export class Workbench {
   async stop() {
     await this.browser?.close();
     if (this.server) process.kill(-this.server.pid);
-  }
-
-  configure(settings) {
-    writeFileSync(this.settingsFile, JSON.stringify({ ...SETTINGS, ...settings }));
   }
 
   /** Waits for an element with this text, in which the editor's spaces count as plain ones. */
