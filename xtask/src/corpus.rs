@@ -35,7 +35,7 @@ pub struct Corpus {
 enum Part {
     /// Every REC file checks without an error
     RecCheck,
-    /// Every REC benchmark has its known results, on each engine
+    /// Every REC benchmark has its known results, on each engine and, if it is small, lazily
     RecEval,
     /// Every witness of a lint on a REC file shows what the lint says
     Witnesses,

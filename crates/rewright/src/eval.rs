@@ -1,6 +1,7 @@
 //! `rewright eval`
 
 mod options;
+mod printing;
 mod projections;
 mod runner;
 mod statistics;
@@ -9,8 +10,10 @@ use std::io;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use rewright_ide::db::lower_query;
+use rewright_ide::Disk;
+use rewright_ide::db::{Unreadable, lower_query};
 use rewright_ide::evaluation::queries;
+use rewright_syntax::encoding::decode;
 use rewright_terms::Limits;
 
 pub use self::options::Options;
@@ -106,9 +109,10 @@ impl Eval {
             Some(STDIN) if self.input.file.as_os_str() == STDIN => {
                 Err(Failure::bad_call("the file and the term cannot both be standard input"))
             }
-            Some(STDIN) => io::read_to_string(io::stdin())
-                .map(Some)
-                .map_err(|error| Failure::bad_call(format!("cannot read the term: {error}"))),
+            Some(STDIN) => Disk::read_all(io::stdin(), 0)
+                .and_then(|bytes| decode(bytes).map_err(Unreadable::Because))
+                .map(|(text, _)| Some(text.to_string()))
+                .map_err(|reason| Failure::bad_call(format!("cannot read the term: {reason}"))),
             // A term may begin with a minus sign, so the parser of arguments lets this through.
             Some(option) if option.starts_with("--") => {
                 Err(Failure::bad_call(format!("there is no option {option}; see --help")))

@@ -63,12 +63,13 @@ struct Session {
 impl Repl {
     pub fn run(mut self) -> Outcome {
         let mut program = load(&self.input)?;
+        // The line editor installs a handler of its own, so it comes first.
+        let prompt = Prompt::new()?;
         let running = Arc::new(Mutex::new(Cancel::default()));
         let shared = running.clone();
         ctrlc::set_handler(move || _ = shared.lock().map(|cancel| cancel.cancel()))
             .map_err(|error| Failure::bad_call(format!("cannot catch Ctrl-C: {error}")))?;
-        let mut session =
-            Session { prompt: Prompt::new()?, options: self.options, running, unread: None };
+        let mut session = Session { prompt, options: self.options, running, unread: None };
         while let Next::Load(path) = session.serve(&program.0, program.1)? {
             let file = path.map_or_else(|| self.input.file.clone(), Into::into);
             let input = Input { file, dialect: self.input.dialect };

@@ -70,10 +70,6 @@ impl Evaluator {
         Evaluator { program, settings, right_sides, engine: None, steppers }
     }
 
-    pub fn program(&self) -> &Arc<Program> {
-        &self.program
-    }
-
     /// Runs a query whose [`obstacles`] allow its order. The first query fixes the most memory that
     /// a later one may have. A trace shows the equations as they are written.
     pub fn run(
@@ -105,22 +101,6 @@ impl Evaluator {
             self.right_sides[&order].restore(&mut stop.repeating);
         }
         outcome
-    }
-
-    /// Up to `most` results, as terms. One with more than `max_nodes` nodes is `None`.
-    pub fn collect(
-        &mut self,
-        query: &Query,
-        limits: &Limits,
-        most: usize,
-        max_nodes: usize,
-    ) -> (Vec<Option<Term>>, Outcome) {
-        let mut terms = Vec::new();
-        let outcome = self.run(query, limits, None, &mut |answer| {
-            terms.push(answer.to_term(max_nodes));
-            if terms.len() < most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        });
-        (terms, outcome)
     }
 
     /// Why a call that a result holds is in normal form.

@@ -2,13 +2,22 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use rewright_terms::notation::Notation;
-use rewright_terms::{Budget, Limits, Order, Query, SortId, reference};
-use rewright_testkit::{Features, Spec, for_seeds, random_program, random_term};
+use rewright_terms::{Budget, Limits, Order, Query, SortId, Term, reference};
+use rewright_testkit::{Features, Modulo, Spec, for_seeds, random_program, random_term};
 
-use crate::{Engine, Evaluator, Settings};
+use crate::{Engine, Evaluator, Outcome, Settings};
 
 fn steps(max_steps: u64) -> Limits {
     Limits { max_steps: Some(max_steps), max_memory: 64 << 20, ..Limits::default() }
+}
+
+fn collect(evaluator: &mut Evaluator, query: &Query, max_steps: u64) -> (Vec<Term>, Outcome) {
+    let mut terms = Vec::new();
+    let outcome = evaluator.run(query, &steps(max_steps), None, &mut |answer| {
+        terms.extend(answer.to_term(usize::MAX));
+        ControlFlow::Continue(())
+    });
+    (terms, outcome)
 }
 
 #[test]
@@ -22,10 +31,32 @@ fn every_evaluator_gives_the_reference_result() {
             let term = random_term(rng, &program.signature, SortId::named("Tree"), 3);
             if let Ok(expected) = reference::normalize(&program, &term, &mut Budget::new(400)) {
                 let query = Query { term, strategy: None, order: Some(order) };
-                assert_eq!(
-                    evaluator.collect(&query, &steps(400), 2, usize::MAX).0,
-                    [Some(expected)]
-                );
+                assert_eq!(collect(&mut evaluator, &query, 400).0, [expected]);
+            }
+        }
+    });
+}
+
+#[test]
+fn the_analyses_keep_the_results_of_strategies_modulo_axioms() {
+    for_seeds(150, |rng| {
+        let settings = Settings {
+            engine: Engine::Table,
+            analyzes_determinism: rng.bool(),
+            ..Settings::default()
+        };
+        let mut random = Modulo::new(rng, true);
+        random.add_equations();
+        random.add_rules();
+        let program = Arc::new(random.program().clone());
+        let mut evaluator = Evaluator::new(program.clone(), settings);
+        for depth in 0..3 {
+            let (term, strategy) = (random.query(2), random.strategy(depth));
+            if let Ok(expected) =
+                reference::results(&program, &strategy, &term, &mut Budget::new(800))
+            {
+                let query = Query { term, strategy: Some(strategy), order: None };
+                assert_eq!(collect(&mut evaluator, &query, 10_000).0, expected);
             }
         }
     });
@@ -47,7 +78,7 @@ fn a_stop_names_the_equations_that_the_analysis_has_merged() {
     let mut evaluator = Evaluator::new(Arc::new(spec.program.clone()), Settings::default());
     for order in [Order::Innermost, Order::Outermost, Order::Adaptive] {
         let query = Query { term: spec.term("ping"), strategy: None, order: Some(order) };
-        let stop = evaluator.collect(&query, &steps(50), 1, 1).1.stop.unwrap();
+        let stop = collect(&mut evaluator, &query, 50).1.stop.unwrap();
         let ops: Vec<_> = stop.repeating.iter().map(|equation| equation.op).collect();
         assert!(ops.len() == 2 && ops.contains(&spec.op("ping")) && ops.contains(&spec.op("pong")));
     }

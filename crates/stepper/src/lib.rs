@@ -70,15 +70,6 @@ impl Stepper {
         });
         (machine.final_stats(), outcome.err().map(|reason| machine.stop(reason)))
     }
-
-    /// The normal form of a ground term, outside the heap.
-    pub fn normalize(&self, term: &Term, limits: &Limits) -> Result<Term, Stop> {
-        let mut machine = Machine::new(&self.code, limits, None);
-        match machine.evaluate(term) {
-            Ok(node) => Ok(machine.value(node).to_term()),
-            Err(reason) => Err(machine.stop(reason)),
-        }
-    }
 }
 
 fn stream<'c>(machine: &mut Machine<'c, '_>, mut search: Search<'c>, results: Results) -> Halting {

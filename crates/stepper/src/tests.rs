@@ -45,6 +45,13 @@ fn run(
     Run { results, stats, stop, events }
 }
 
+impl Stepper {
+    fn normalize(&self, term: &Term, limits: &Limits) -> Result<Term, Stop> {
+        let Run { mut results, stop, .. } = run(self, term, None, limits, None);
+        stop.map_or_else(|| Ok(results.remove(0)), Err)
+    }
+}
+
 /// The normal form, or why the run stopped.
 fn outcome(spec: &Spec, order: Order, term: &str, limits: &Limits) -> String {
     match stepper(&spec.program, order).normalize(&spec.term(term), limits) {

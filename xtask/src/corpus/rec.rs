@@ -9,6 +9,8 @@ use crate::rec::{Benchmark, benchmarks};
 
 /// A benchmark is quick if it takes Maude less than this.
 const QUICK_SECONDS: f64 = 1.0;
+/// One that takes Maude less than this also runs in the adaptive order, which is slower.
+const LAZY_SECONDS: f64 = 0.25;
 
 pub fn check(session: &mut Session) -> Result<()> {
     for (name, file) in session.files("rec", "rec")? {
@@ -24,20 +26,23 @@ pub fn evaluate(session: &mut Session) -> Result<()> {
         if !session.filter.admits(&benchmark.name) || session.quick && !is_quick {
             continue;
         }
-        for engine in ["auto", "table", "native"] {
-            let outcome = evaluate_on(session.product, &benchmark, engine);
-            session.record(&format!("{} ({engine})", benchmark.name), outcome);
+        let lazily = (benchmark.maude_seconds < LAZY_SECONDS).then_some("--order=adaptive");
+        for option in
+            ["--engine=auto", "--engine=table", "--engine=native"].into_iter().chain(lazily)
+        {
+            let outcome = evaluate_with(session.product, &benchmark, option);
+            session.record(&format!("{} {option}", benchmark.name), outcome);
         }
     }
     Ok(())
 }
 
-fn evaluate_on(product: &Product, benchmark: &Benchmark, engine: &str) -> Result<()> {
+fn evaluate_with(product: &Product, benchmark: &Benchmark, option: &str) -> Result<()> {
     // Generous limits, so that a fault fails its case and does not hang the task.
     let seconds = 60.0 + 4.0 * benchmark.maude_seconds;
     let megabytes = 2048.0 + benchmark.maude_megabytes;
     let mut command = product.command("eval", &benchmark.file);
-    command.args(["--engine", engine]);
+    command.arg(option);
     command.args([format!("--timeout={seconds:.0}"), format!("--max-memory={megabytes:.0}")]);
     benchmark.verify(measure(&mut command)?.successful()?.output()?)
 }

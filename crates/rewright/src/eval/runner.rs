@@ -2,15 +2,16 @@
 
 use std::cell::RefCell;
 use std::collections::HashSet;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
 
-use rewright_ide::evaluation::run::{Answer, Evaluator, Event, RuleRef, Tracer, obstacles};
+use rewright_ide::evaluation::run::{Answer, Evaluator, RuleRef, Tracer, obstacles};
 use rewright_ide::evaluation::{LEFT_OUT, Narrator, Note, STOPPED, STUCK, TraceText, UNSERVED};
 use rewright_ide::{File, Lint, TextRange};
 use rewright_terms::{Limits, Order, Query, Stats, Stop, Term};
 
 use super::Options;
+use super::printing::{Printed, Printing};
 use crate::files::Files;
 use crate::outcome::{Failure, Status, note};
 use crate::progress::{paused, with_progress};
@@ -25,6 +26,7 @@ pub struct Runner<'a> {
     /// Whether some rule cannot be run, and which of those have been reported.
     has_unbound_variables: bool,
     left_out: HashSet<RuleRef>,
+    escapes: bool,
     /// How many more stuck results are explained.
     pub explanations_left: usize,
 }
@@ -44,7 +46,10 @@ impl<'a> Runner<'a> {
     pub fn new(files: &'a Files, file: File, options: Options) -> Runner<'a> {
         let narrator = Narrator::of(&files.db, file);
         let has_unbound_variables = narrator.program.equations().any(|(_, it)| !it.is_executable());
+        let has_unsafe_name =
+            narrator.program.signature.operators().any(|it| plain(&it.name) != *it.name);
         Runner {
+            escapes: has_unsafe_name || io::stdout().is_terminal(),
             files,
             file,
             evaluator: Evaluator::new(narrator.program.clone(), options.settings()),
@@ -68,16 +73,9 @@ impl<'a> Runner<'a> {
             return Ok(Report { status: Status::Errors, stats: Stats::default() });
         }
         let detail = self.options.detail();
-        let printing = RefCell::new(Printing {
-            narrator: &self.narrator,
-            limits,
-            trace_text: TraceText::new(&self.files.db, self.file, &self.narrator),
-            trace: BufWriter::new(io::stderr()),
-            is_traced: detail.is_some(),
-            results: 0,
-            stuck_call: None,
-            error: None,
-        });
+        let trace_text = detail.map(|_| TraceText::new(&self.files.db, self.file, &self.narrator));
+        let printing =
+            RefCell::new(Printing::new(&self.narrator, limits, trace_text, self.escapes));
         let observer = &mut |event| printing.borrow_mut().event(&event);
         let results = &mut |answer: Answer| {
             paused(|| {
@@ -93,8 +91,7 @@ impl<'a> Runner<'a> {
             with_progress(|| "evaluating".to_owned(), evaluate)
         };
 
-        let Printing { mut trace, results, stuck_call, error, .. } = printing.into_inner();
-        _ = trace.flush();
+        let Printed { results, stuck_call, error } = printing.into_inner().finish();
         let interruption = match error {
             Some(error) if error.kind() != io::ErrorKind::TimedOut => return Err(error.into()),
             Some(_) => limits.interruption(),
@@ -168,66 +165,5 @@ impl<'a> Runner<'a> {
             }
             None => note(&format!("{}[{}]: {}", heading.level, heading.code, message.message)),
         }
-    }
-}
-
-/// The output of one query.
-struct Printing<'a> {
-    narrator: &'a Narrator,
-    limits: &'a Limits,
-    trace_text: TraceText<'a>,
-    trace: BufWriter<io::Stderr>,
-    is_traced: bool,
-    results: u64,
-    stuck_call: Option<Term>,
-    error: Option<io::Error>,
-}
-
-impl Printing<'_> {
-    fn event(&mut self, event: &Event) {
-        for line in self.trace_text.lines(event) {
-            // When the reader of a trace has gone, there is no reason to go on.
-            if let Err(error) = writeln!(self.trace, "{}", plain(&line)) {
-                self.error = Some(error);
-                self.limits.cancel.cancel();
-            }
-        }
-    }
-
-    fn result(&mut self, answer: Answer) -> ControlFlow<()> {
-        _ = self.trace.flush();
-        self.results += 1;
-        let mut out = WithinLimits { out: io::stdout().lock(), limits: self.limits, writes: 0 };
-        let written = answer.write(self.narrator.notation, usize::MAX, self.is_traced, &mut out);
-        let ended = out.out.write_all(b"\n");
-        match written.and_then(|written| ended.map(|()| written)) {
-            Ok(written) => self.stuck_call = self.stuck_call.take().or(written.stuck_call),
-            Err(error) => {
-                self.error = Some(error);
-                return ControlFlow::Break(());
-            }
-        }
-        ControlFlow::Continue(())
-    }
-}
-
-/// A result with shared parts can take far longer to print than to compute.
-struct WithinLimits<'a> {
-    out: io::StdoutLock<'a>,
-    limits: &'a Limits,
-    writes: u64,
-}
-
-impl Write for WithinLimits<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writes += 1;
-        if self.writes > 1 && self.limits.interruption().is_some() {
-            return Err(io::ErrorKind::TimedOut.into());
-        }
-        self.out.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.out.flush()
     }
 }

@@ -40,6 +40,22 @@ fn a_term_replaces_the_items() {
 }
 
 #[test]
+fn names_and_strings_never_become_control_sequences() {
+    let text = "op `a\x1b[2J`: Int\neval `a\x1b[2J`\neval \"\x1b[2J\"";
+    let run = Sandbox::with(&[("a.rw", text)]).run(&["eval", "a.rw", "--trace"]);
+    assert_eq!((run.status, run.stdout.lines().count()), (0, 2));
+    assert!(!run.stdout.contains('\x1b') && !run.stderr.contains('\x1b'));
+}
+
+#[test]
+fn a_rule_with_an_unbound_variable_is_left_out_with_its_place() {
+    let text = "(format TRS)\n(fun f 1) (fun a 0)\n(rule (f x) y)";
+    let run = Sandbox::with(&[("a.ari", text)]).run(&["eval", "a.ari", "(f a)"]);
+    assert_eq!((run.status, &*run.stdout), (0, "(f a)\n"));
+    assert!(run.stderr.contains("a.ari:3:13") && run.stderr.contains("nothing gives `y` a value"));
+}
+
+#[test]
 fn each_kind_of_fault_has_its_status() {
     let cases = [
         ("a.rw 'peano(true)'", 1),
@@ -57,8 +73,7 @@ fn each_kind_of_fault_has_its_status() {
 
 #[test]
 fn a_limit_names_the_equation_in_every_order() {
-    let cases =
-        [("spin --max-steps 99", 12), ("spin --timeout 0.1", 12), ("dive --max-memory 2", 13)];
+    let cases = [("spin --max-steps 99", 12), ("dive --max-memory 2", 13)];
     for (order, (arguments, line)) in
         ORDERS.into_iter().flat_map(|order| cases.map(|it| (order, it)))
     {
@@ -86,6 +101,12 @@ fn endless_output_ends_with_its_reader_or_its_time() {
     };
     for command in ["'tree(60)'", "'0 by iterate(up)'", "spin --trace 2>&1"] {
         assert_eq!(status(command), fine("0\n"), "{command}");
+    }
+    for order in ORDERS {
+        assert_eq!(
+            shell(&format!("rewright eval a.rw spin --order {order} --timeout 0.1")).status,
+            3
+        );
     }
     assert_eq!(shell("rewright eval a.rw 'tree(60)' --timeout 0.2 > /dev/null").status, 3);
 }

@@ -1,6 +1,6 @@
 //! Built-in operations, and the comparison that conditions and repeated variables share with `==`.
 
-use rewright_terms::{Applied, Builtin, Order, StopReason, Term, canonical, deep};
+use rewright_terms::{Applied, Builtin, StopReason, Term, canonical, deep};
 
 use super::{Halting, Machine, Task};
 use crate::heap::{Node, Progress, Symbol};
@@ -94,23 +94,32 @@ impl Machine<'_, '_> {
 
     /// Compares one pair. The lazy orders evaluate only as far as the first difference.
     pub(super) fn compare(&mut self, base: u32) {
+        let is_proved = self.slots.pop_if(|slot| *slot == Node::NONE).is_some();
         let top = self.slots.len() - 2;
         let [left, right] = [top, top + 1].map(|slot| self.heap.resolve(self.slots[slot]));
         if !self.demand(left, self.inspectable()) || !self.demand(right, self.inspectable()) {
             return;
         }
-        self.slots.truncate(top);
         let is_whole = |node| self.heap.progress(node) == Progress::Normal;
-        if self.code.order == Order::Innermost || left == right || is_whole(left) && is_whole(right)
-        {
+        if is_proved || left == right {
+            self.are_equal = true;
+            // The two become one node, so a shared part is not compared again.
+            let (kept, dropped) = if is_whole(left) { (left, right) } else { (right, left) };
+            if kept != dropped {
+                self.heap.redirect(dropped, kept);
+            }
+        } else if is_whole(left) && is_whole(right) {
             self.are_equal = self.heap.are_equal(left, right);
-        } else {
-            self.are_equal = self.heap.have_one_head(left, right);
+        } else if self.heap.have_one_head(left, right) {
+            // The pair stays, marked, below those of its arguments.
+            self.slots.push(Node::NONE);
             let pairs = self.heap.args(left).rev().zip(self.heap.args(right).rev());
-            self.slots.extend(pairs.flat_map(|(left, right)| [left, right]));
+            return self.slots.extend(pairs.flat_map(|(left, right)| [left, right]));
+        } else {
+            self.are_equal = false;
         }
-        if !self.are_equal || self.slots.len() == base as usize {
-            self.slots.truncate(base as usize);
+        self.slots.truncate(if self.are_equal { top } else { base as usize });
+        if self.slots.len() == base as usize {
             self.frames.pop();
         }
     }

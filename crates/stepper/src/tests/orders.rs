@@ -89,6 +89,18 @@ fn an_argument_is_evaluated_once() {
 }
 
 #[test]
+fn shared_trees_compare_without_unfolding() {
+    let spec = lists()
+        .closed("Tree", "leaf node(Tree,Tree)")
+        .ops("tree(Int)", "Tree")
+        .eq("tree(0) -> leaf")
+        .eq("tree(n) -> node(tree(-(n,1)),tree(-(n,1)))");
+    for order in ORDERS {
+        assert_eq!(outcome(&spec, order, "==(tree(80),tree(80))", &steps(200)), "true");
+    }
+}
+
+#[test]
 fn no_order_reads_the_term_again_from_its_root() {
     let spec = Spec::default()
         .closed("Nat", "z s(Nat)")
