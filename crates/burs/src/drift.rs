@@ -40,6 +40,9 @@ const MAX_LAYERS: usize = 4;
 const MAX_PERIOD: usize = 2;
 const MAX_ROUNDS: usize = 8;
 const MAX_TREE_SIZE: usize = 400;
+const MAX_WORK: u64 = 400_000;
+/// Once there is a drift, so many of the first states are tried for a simpler one.
+const EARLY_STATES: usize = 40;
 
 /// One node on the way to the hole.
 #[derive(Clone)]
@@ -77,13 +80,18 @@ pub(crate) fn find_drift(
     let mut candidates: Vec<TreeState> =
         states.filter(|state| trees[state.index()].is_some()).collect();
     let newest: Vec<TreeState> = candidates.iter().rev().take(CANDIDATES).copied().collect();
+    let early: Vec<TreeState> = candidates.iter().take(EARLY_STATES).copied().collect();
     candidates.sort_by_cached_key(|&state| std::cmp::Reverse(range(state)));
     candidates.truncate(CANDIDATES);
 
     // Whatever a computed cost turns out to be, the truth lies between these two.
     let bounds = [Some(0), None].map(|dynamic| Pump::new(grammar, machine, dynamic));
     let mut drifts = Vec::new();
-    for top in candidates.into_iter().chain(newest) {
+    candidates.extend(newest);
+    for (place, &top) in candidates.iter().chain(&early).enumerate() {
+        if place >= candidates.len() && drifts.is_empty() {
+            break;
+        }
         let (mut layers, mut bottom) = (Vec::new(), top);
         while layers.len() < MAX_LAYERS {
             let (symbol, children) = builder.origin(bottom);
@@ -184,6 +192,7 @@ impl<'g> Pump<'g> {
 
     /// What each round adds to each pattern for ever, and the tree from which on it does.
     fn steady_growth(&self, layers: &[Layer], seed: &Term) -> Option<(Graph, Term)> {
+        (self.costs.work.get() < MAX_WORK).then_some(())?;
         let grammar = self.costs.grammar;
         let siblings = |labeller: &Labeller| -> Vec<Vec<Graph>> {
             let label = |layer: &Layer| {

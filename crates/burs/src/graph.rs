@@ -1,6 +1,6 @@
 //! δ-LR graphs: the patterns that a tree derives, at what cost, and by which edge.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -52,6 +52,8 @@ pub(crate) struct Labeller<'g> {
     by_head: FxHashMap<&'g Head, Vec<PatternId>>,
     /// By pattern, its place in the graph being closed.
     places: RefCell<Vec<Option<u32>>>,
+    /// The patterns that have been tried, since this was last reset.
+    pub(crate) work: Cell<u64>,
 }
 
 impl<'g> Labeller<'g> {
@@ -90,12 +92,13 @@ impl<'g> Labeller<'g> {
         });
         let bases = bases.collect();
         let places = RefCell::new(vec![None; grammar.patterns.len()]);
-        Labeller { grammar, weights, outgoing, bases, by_head, places }
+        Labeller { grammar, weights, outgoing, bases, by_head, places, work: Cell::new(0) }
     }
 
     /// The graph of a node. Its costs are as absolute as those of its children.
     pub(crate) fn combine(&self, symbol: SymbolId, children: &[&Graph]) -> Graph {
         let bases = self.bases[symbol.index()].iter();
+        self.work.update(|work| work + bases.len() as u64 + 1);
         self.close(bases.filter_map(|(pattern, asked)| base(*pattern, asked, children)).collect())
     }
 
@@ -193,6 +196,6 @@ impl Construction for &Labeller<'_> {
     }
 
     fn weight(&self, graph: &Graph) -> u64 {
-        graph.0.len() as u64 + 1
+        graph.0.len() as u64 + self.work.take() / 2 + 1
     }
 }

@@ -115,7 +115,7 @@ impl Construction for Outputs<'_> {
     }
 
     fn weight(&self, graph: &Graph) -> u64 {
-        2 * graph.0.len() as u64 + 1
+        2 * self.0.weight(graph)
     }
 }
 

@@ -50,7 +50,7 @@ pub(super) fn unused_rules(
     for (index, edge) in grammar.edges.iter().enumerate() {
         edge.rule.into_iter().for_each(|rule| edges_of[rule as usize].push(index));
     }
-    let why = |rule: usize| {
+    let mut why = |rule: usize| {
         let edges = &edges_of[rule];
         let applies = |&edge: &usize| match &used {
             Some(used) => used.derived.contains(&grammar.edges[edge].from),
@@ -62,7 +62,7 @@ pub(super) fn unused_rules(
             let never_applies = !edges.is_empty() && !edges.iter().any(applies);
             return Some(if never_applies { Why::NeverApplies } else { Why::LeadsNowhere });
         }
-        let bypasses = viable.iter().map(|&edge| cheaper_rules(machine, &fixed, edge));
+        let bypasses = viable.iter().map(|&edge| cheaper_rules(machine, &fixed, edge, budget));
         let (by, tree, is_direct) = match (bypasses.collect::<Option<Vec<_>>>(), &used) {
             (Some(by), _) => {
                 let trees = viable
@@ -88,9 +88,17 @@ pub(super) fn unused_rules(
 }
 
 /// The rules that do the work of an edge for less than it costs, if there are any.
-fn cheaper_rules(machine: &Machine, fixed: &Labeller, edge: usize) -> Option<BTreeSet<u32>> {
+fn cheaper_rules(
+    machine: &Machine,
+    fixed: &Labeller,
+    edge: usize,
+    budget: &mut Budget,
+) -> Option<BTreeSet<u32>> {
     let grammar = fixed.grammar;
     let edge = &grammar.edges[edge];
+    let size = edge.rule.map_or(1, |rule| machine.rules[rule as usize].rule.left.size() as u64);
+    // One huge pattern must not take what the other rules need.
+    (size * size <= budget.left() / 2).then(|| budget.spend(size * size))?.ok()?;
     let mut graphs: Vec<(PatternId, Graph)> = Vec::new();
     let top = fixed.label_pattern(edge.from, &mut |id, graph| graphs.push((id, graph.clone())));
     (top.get(edge.to)?.cost < edge.weight(machine, Some(0))?).then_some(())?;

@@ -97,16 +97,16 @@ fn blocking(machine: Described, block: &Block) -> Diagnostic {
                 ..Diagnostic::new(&BLOCKING, machine.rule_range(rules[0]), message)
             }
         }
-        Cause::Unknown => {
-            Diagnostic::new(&BLOCKING, machine.focus(), format!("`{tree}` has no cover"))
-        }
-        Cause::NotGoal(shown) => {
+        Cause::NotGoal(shown) if !shown.is_empty() => {
             let goal = machine.term(&machine.machine.goal);
             Diagnostic::new(
                 &BLOCKING,
                 machine.focus(),
                 format!("`{tree}` has no cover: it becomes {}, but not `{goal}`", patterns(shown)),
             )
+        }
+        Cause::NotGoal(_) | Cause::Unknown => {
+            Diagnostic::new(&BLOCKING, machine.focus(), format!("`{tree}` has no cover"))
         }
         Cause::NoRule(children) => {
             let subject = if block.position.is_empty() {
