@@ -108,7 +108,7 @@ test("machines, projections, strategies and axioms show what they have", "trees.
   editor.move_to("project Add")
   editor.run_lens("Project")
   expect(editor.results, "⇒ Add(Const, Reg)")
-  hover("Add(Reg, Reg)", "tate")
+  hover("Add(Reg, Reg)", "δ-LR graph")
   hover("leftmost", "det")
   show("Add(Reg, Reg)", "Cover")
   show("size(Bag)", "Pattern tree")
