@@ -30,6 +30,11 @@ pub trait Source {
     /// Whether `op` is among [`value_yielding`](crate::value_yielding). False is always safe.
     fn yields_values(&self, op: OpId) -> bool;
 
+    /// Whether a user can write this ground term. Overloading may leave no way to.
+    fn is_writable(&self, _term: &Term) -> bool {
+        true
+    }
+
     fn equations(&self, op: OpId) -> &[Arc<Rule>] {
         self.definition(op).map_or(&[], |definition| &definition.equations)
     }

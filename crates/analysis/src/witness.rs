@@ -8,7 +8,8 @@ use crate::case::Case;
 use crate::values::{SAMPLES, tuples};
 
 impl Analyser<'_> {
-    /// The first of up to `tries` small instances that `shows` accepts.
+    /// The first of up to `tries` small instances that `shows` accepts, and that can be written if
+    /// any can.
     pub(crate) fn find_instance(
         &mut self,
         case: &Case,
@@ -18,6 +19,7 @@ impl Analyser<'_> {
     ) -> Result<Option<Term>, Undecided> {
         let variables = case.variables();
         let mut seen = FxHashSet::default();
+        let mut unwritable = None;
         // The smallest instance mostly does, and needs no other values.
         for (count, tries) in [(1, 1), (SAMPLES.min(tries), tries)] {
             let mut choices = Vec::new();
@@ -35,11 +37,14 @@ impl Analyser<'_> {
                 budget.spend(1 + case.term.size() as u64 / 2)?;
                 let instance = values.instantiate(self.signature, &case.term);
                 if seen.insert(instance.clone()) && shows(self, &instance, budget)? {
-                    return Ok(Some(instance));
+                    if self.source.is_writable(&instance) {
+                        return Ok(Some(instance));
+                    }
+                    unwritable.get_or_insert(instance);
                 }
             }
         }
-        Ok(None)
+        Ok(unwritable)
     }
 
     /// Whether it is certain that no equation applies below the root of a ground term.

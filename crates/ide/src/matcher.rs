@@ -15,4 +15,4 @@ pub(crate) use queries::{Findings, findings};
 pub use rewright_automata::matching::Traversal;
 pub use table::{Choice, Row};
 pub(crate) use view::{automaton_drawing, marks, views};
-pub(crate) use words::Words;
+pub(crate) use words::{Words, is_overloaded, witness_text};

@@ -191,24 +191,22 @@ impl Analyser<'_> {
     ) -> Result<Option<(Term, u32)>, Undecided> {
         let case = self.left_side(loser);
         let goal = Goal::meet(own_guards(loser));
+        let winner = |analyser: &mut Analyser, term: &Term, budget: &mut Budget| {
+            for rival in rivals {
+                match analyser.applies(rival.rule, term, budget)? {
+                    Some(false) => {}
+                    applies => return Ok(applies.map(|_| rival.index)),
+                }
+            }
+            Ok(None)
+        };
         for lead in self.compare_guards(&case, &goal, budget)?.leads {
-            let mut winner = None;
             let witness = self.find_instance(&lead, TRIES, budget, |analyser, term, budget| {
-                if analyser.applies(loser.rule, term, budget)? != Some(true) {
-                    return Ok(false);
-                }
-                for rival in rivals {
-                    match analyser.applies(rival.rule, term, budget)? {
-                        Some(false) => continue,
-                        Some(true) => winner = Some(rival.index),
-                        None => {}
-                    }
-                    break;
-                }
-                Ok(winner.is_some())
+                Ok(analyser.applies(loser.rule, term, budget)? == Some(true)
+                    && winner(analyser, term, budget)?.is_some())
             })?;
-            if witness.is_some() {
-                return Ok(witness.zip(winner));
+            if let Some(witness) = witness {
+                return Ok(winner(self, &witness, budget)?.map(|winner| (witness, winner)));
             }
         }
         Ok(None)

@@ -58,6 +58,14 @@ fn pattern(rng: &mut Rng, features: Features, depth: u32, used: &mut Vec<String>
 }
 
 fn trial(rng: &mut Rng, features: Features) -> Trial {
+    let (spec, text) = definition(rng, features);
+    let calls =
+        calls(&spec).into_iter().map(|call| (call.clone(), applying(&spec, &call))).collect();
+    Trial { spec, text, calls }
+}
+
+/// A random `f`, and its text for a failure's message.
+fn definition(rng: &mut Rng, features: Features) -> (Spec, String) {
     let names = |prefix: &str| (0..8).map(|it| format!("{prefix}{it} ")).collect::<String>();
     let mut spec = Spec::default()
         .closed("T", "a b w(T) g(T,T)")
@@ -79,7 +87,9 @@ fn trial(rng: &mut Rng, features: Features) -> Trial {
     let mut text = String::new();
     for name in ["g", "f"] {
         if features.axioms && rng.u8(..3) > 0 {
-            let axioms = axioms(rng, &spec);
+            let mut axioms = axioms(rng, &spec);
+            // A condition of a root that collapses would call itself without end.
+            axioms.identity.take_if(|_| name == "f" && features.guards);
             text += &format!("{name}: {axioms:?}\n");
             spec = spec.with(name, |op| op.axioms = axioms);
         }
@@ -115,9 +125,7 @@ fn trial(rng: &mut Rng, features: Features) -> Trial {
         equations.push(equation);
     }
     let spec = equations.iter().fold(spec, |spec, equation| spec.eq(equation));
-    let calls =
-        calls(&spec).into_iter().map(|call| (call.clone(), applying(&spec, &call))).collect();
-    Trial { spec, text: text + &equations.join("\n"), calls }
+    (spec, text + &equations.join("\n"))
 }
 
 fn is_normal(program: &Program, term: &Term) -> bool {
@@ -314,11 +322,23 @@ fn with_axioms() {
 }
 
 #[test]
+fn linear_definitions_modulo_ac_are_decided() {
+    for_seeds(25, |rng| {
+        let (spec, text) = definition(rng, Features { axioms: true, ..Features::default() });
+        let spec = spec.with("g", |op| op.axioms.comm = true);
+        // With an identity, the equations of `f` would also rewrite its arguments.
+        let spec = spec.with("f", |op| (op.axioms.comm, op.axioms.identity) = (true, None));
+        let verdict = coverage(&spec.program, spec.op("f"), &mut budget());
+        assert!(!matches!(verdict, Verdict::Undecided(_)), "{verdict:?} in {text}");
+    });
+}
+
+#[test]
 fn with_languages_and_contexts() {
     agree(10, Features { types: true, ..Features::default() }, 90);
 }
 
 #[test]
 fn with_everything() {
-    agree(5, Features { guards: true, axioms: true, types: true, redexes: true }, 70);
+    agree(8, Features { guards: true, axioms: true, types: true, redexes: true }, 60);
 }

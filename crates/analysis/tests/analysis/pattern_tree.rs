@@ -69,6 +69,13 @@ fn multiplication_is_complete_without_constructors() {
 }
 
 #[test]
+fn a_complete_sum_in_the_signature_needs_no_case() {
+    let spec = product(false, &MULTIPLICATION).ops("+(Nat,Nat)", "Nat").ac("+").eq("+(x,0) -> x");
+    assert!(!is_complete(&spec));
+    assert!(is_complete(&spec.eq("+(s(x),y) -> s(+(x,y))")));
+}
+
+#[test]
 fn a_definition_with_a_repeated_variable_can_be_complete() {
     for has_constructors in [true, false] {
         assert!(is_complete(&product(has_constructors, &["*(x,0)", "*(x,x)", "*(s(x),y)"])));

@@ -12,7 +12,7 @@ use rewright_terms::{EquationRef, OpId, Term, Totality, Undecided, Verdict};
 
 use super::UNDECIDED;
 use crate::lint::Pass;
-use crate::matcher::{Words, findings};
+use crate::matcher::{Words, findings, witness_text};
 use crate::{Diagnostic, Lint, Stage};
 
 pub(crate) const PASS: Pass = Pass { lints: &[&INCOMPLETE], stage: Stage::Quick, run };
@@ -96,7 +96,10 @@ fn broken_by_extension(db: &dyn Db, file: File, op: OpId) -> Option<Diagnostic> 
 
 fn report(db: &dyn Db, at: FileRange, op: OpId, incomplete: &Incomplete) -> Diagnostic {
     let (file, words) = (at.file, Words::of(db, at.file));
-    let (cases, first) = (&incomplete.cases, &incomplete.cases[0]);
+    let cases = &incomplete.cases;
+    let writable =
+        cases.iter().find_map(|it| Some((it, Some(witness_text(db, file, &it.witness)?))));
+    let (first, text) = writable.unwrap_or((&cases[0], None));
     let name = quoted(&words.signature.op(op).name);
     let witness = format!("`{}`", words.scheme(&first.witness));
     // A case of which only a part is missing is known by its witness.
@@ -117,8 +120,8 @@ fn report(db: &dyn Db, at: FileRange, op: OpId, incomplete: &Incomplete) -> Diag
     let last = listed.pop().unwrap_or_default();
     let list = if listed.is_empty() { last } else { format!("{} or {last}", listed.join(", ")) };
     let mut diagnostic =
-        Diagnostic::new(&INCOMPLETE, at, format!("{name} has no equation for {list}"))
-            .with_witness(words.printer().print(&first.witness));
+        Diagnostic::new(&INCOMPLETE, at, format!("{name} has no equation for {list}"));
+    diagnostic.witness = text;
     for case in cases.iter().take(MAX_LISTED).filter(|case| !is_all_missing(case)) {
         diagnostic = diagnostic.with_note(explain(words, case));
     }
@@ -208,6 +211,28 @@ mod tests {
         "#]],
         );
         lint("op f(Nat): Nat [partial] eq f(0) = 0", expect![]);
+    }
+
+    #[test]
+    fn a_witness_reads_back_as_itself() {
+        let text = "op +(Nat, Nat): Nat eq s(x) + y = y op *(Nat, Nat): Nat eq s(x) * y = y eq 0 * s(y) = y";
+        lint(
+            text,
+            expect![[r#"
+            +: `+` has no equation for `0 + _`
+              witness: 0 + s(0)
+              s(x) + y: the last equation of `+`
+              fix: Add the missing case
+            *: `*` has no equation for `0 * 0`
+              0 * s(y): the last equation of `*`
+              fix: Add the missing case
+        "#]],
+        );
+        let (db, file) = Database::with_file("/a.rw", &format!("{NAT}{text}"));
+        let edits: Vec<_> =
+            check(&db, file).into_iter().flat_map(|it| it.fixes).flat_map(|it| it.edits).collect();
+        let (db, file) = Database::with_file("/a.rw", &crate::apply_edits(file.text(&db), &edits));
+        assert_eq!(check(&db, file), []);
     }
 
     #[test]

@@ -9,7 +9,7 @@ use rewright_terms::{EquationRef, OpId, Priority};
 
 use super::UNDECIDED;
 use crate::lint::Pass;
-use crate::matcher::{Findings, Words, findings};
+use crate::matcher::{Findings, Words, findings, witness_text};
 use crate::{Diagnostic, Lint, Stage};
 
 pub(crate) const PASS: Pass =
@@ -127,7 +127,8 @@ impl<'a> Reporter<'a> {
         let scope = if *assumes_values { " on constructor terms" } else { "" };
         let message = format!("this equation is never used{scope}: {who} all of its cases");
         let mut diagnostic = Diagnostic::new(&UNREACHABLE, site.focus(), message);
-        diagnostic.witness = witness.as_ref().map(|(term, _)| self.words.printer().print(term));
+        diagnostic.witness =
+            witness.as_ref().and_then(|(term, _)| witness_text(self.db, self.file, term));
         for &taker in takers.iter().take(MAX_RELATED) {
             let label = match witness {
                 _ if takers.len() == 1 => "takes all of its cases".to_owned(),
@@ -166,7 +167,8 @@ impl<'a> Reporter<'a> {
             ),
         };
         let mut diagnostic = Diagnostic::new(&OVERLAP, site.focus(), message);
-        diagnostic.witness = first.witness.as_ref().map(|term| self.words.printer().print(term));
+        diagnostic.witness =
+            first.witness.as_ref().and_then(|term| witness_text(self.db, self.file, term));
         for overlap in &shadowed.overlaps {
             let label = format!("wins on `{}`", self.words.scheme(&overlap.instance));
             diagnostic = diagnostic.with_related(self.site(overlap.winner).focus(), label);
@@ -184,7 +186,8 @@ impl<'a> Reporter<'a> {
         let instance = self.words.scheme(&overlap.instance);
         let message = format!("this equation overlaps an imported one, and wins on `{instance}`");
         let mut diagnostic = Diagnostic::new(&OVERLAP, self.site(overlap.winner).focus(), message);
-        diagnostic.witness = overlap.witness.as_ref().map(|term| self.words.printer().print(term));
+        diagnostic.witness =
+            overlap.witness.as_ref().and_then(|term| witness_text(self.db, self.file, term));
         Some(diagnostic.with_related(self.site(shadowed.equation).focus(), "has lower priority"))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::words::witness_text;
 use rewright_analysis::{
     Incomplete, Shadowed, Source, coverage, expects_completeness, overlaps, value_yielding,
 };
@@ -111,6 +112,10 @@ impl Source for Queries<'_> {
 
     fn automaton(&self, op: OpId) -> Arc<Automaton> {
         automaton(self.db, self.file, op).clone()
+    }
+
+    fn is_writable(&self, term: &Term) -> bool {
+        witness_text(self.db, self.file, term).is_some()
     }
 
     fn yields_values(&self, op: OpId) -> bool {

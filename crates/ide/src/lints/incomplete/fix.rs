@@ -1,12 +1,12 @@
 //! Adds an equation for each missing case.
 
 use rewright_analysis::Incomplete;
-use rewright_db::{Db, Dialect, FileRange, Meaning, scope, source};
+use rewright_db::{Db, Dialect, FileRange, Meaning, source};
 use rewright_terms::{OpId, SortId, Term, VarId, Variable};
 
 use crate::Fix;
 use crate::editor::{Names, in_section, line_after};
-use crate::matcher::Words;
+use crate::matcher::{Words, is_overloaded};
 
 /// They follow the file's last equation of the operator, or else the item at `at`.
 pub(super) fn add_cases(
@@ -25,7 +25,7 @@ pub(super) fn add_cases(
     let mut lines = Vec::new();
     for (pattern, sorts) in cases.chain(rest) {
         // A wildcard has no sort by which to tell overloaded names apart.
-        let is_overloaded = |op| scope(db, at.file).named(&words.signature.op(op).name).len() > 1;
+        let is_overloaded = |op| is_overloaded(db, at.file, op);
         let needs_names =
             dialect != Dialect::Rw || pattern.subterms().filter_map(Term::op).any(is_overloaded);
         let mut variables = vec![Variable::new("_", SortId::BOOL); sorts.len()];
