@@ -30,25 +30,25 @@ const REQUIRED_FACTOR: u64 = 20;
 
 #[salsa::tracked(returns(deref))]
 pub(crate) fn loops(db: &dyn Db, file: File) -> Vec<Loop> {
-    let mut loops = look(db, file, find_loops);
-    if !loops.is_empty()
-        && let orders @ [_, ..] = lazy_orders(db, file)
-    {
-        evaluation::bounded(
-            db,
-            program(db, file),
-            REPLAY_STEPS * (loops.len() * orders.len()) as u64,
-            |bounded| {
-                let mut runs_on = |witness: &Term, &order: &Order| {
-                    let query = Query { term: witness.clone(), strategy: None, order: Some(order) };
-                    bounded.results(&query, 1, REPLAY_STEPS).is_err()
-                };
-                loops.retain(|it| {
-                    it.witness.iter().any(|it| orders.iter().any(|order| runs_on(it, order)))
-                });
-            },
-        );
+    let (program, mut loops) = (program(db, file), look(db, file, find_loops));
+    if loops.is_empty() || lazy_orders(db, file).is_empty() {
+        return loops;
     }
+    // A loop that builds a value as it goes is infinite data, of which a lazy order takes a part.
+    let builds = |(_, equation): &(Term, EquationRef)| {
+        let root = program.equation(*equation).right.op();
+        root.is_some_and(|op| !program.definitions.contains_key(&op))
+    };
+    loops.retain(|found| !found.steps.iter().any(builds));
+    let orders = lazy_orders(db, file);
+    evaluation::bounded(db, program, u64::MAX, |bounded| {
+        let mut runs_on = |witness: &Term, &order: &Order| {
+            let query = Query { term: witness.clone(), strategy: None, order: Some(order) };
+            bounded.results(&query, 1, REPLAY_STEPS).is_err()
+        };
+        loops
+            .retain(|it| it.witness.iter().any(|it| orders.iter().any(|order| runs_on(it, order))));
+    });
     loops
 }
 

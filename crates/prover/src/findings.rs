@@ -4,7 +4,7 @@ mod competition;
 mod forks;
 mod loops;
 
-pub use competition::competing_equations;
+pub use competition::{Competition, competitions};
 pub(crate) use forks::may_fork;
 pub use forks::{Fork, find_forks};
 pub use loops::{Loop, find_loops};

@@ -14,7 +14,7 @@ mod survey;
 mod theory;
 
 pub use argument::{Argument, Block};
-pub use findings::{Fork, Loop, competing_equations, find_forks, find_loops};
+pub use findings::{Competition, Fork, Loop, competitions, find_forks, find_loops};
 pub use prove::{Answer, Outcome, Property, prove};
 pub use relation::Relation;
 pub use survey::{Standing, survey};

@@ -68,6 +68,12 @@ pub fn survey(
     uses.ops.into_iter().zip(standings).collect()
 }
 
+/// The program with only the equations that calls of `ops` can use.
+pub(crate) fn used_part(program: &Program, ops: &[OpId]) -> Program {
+    let uses = Uses::of(program, ops);
+    uses.part(program, 0..uses.ops.len())
+}
+
 /// For each operator, whether its own equations may need more than the cheapest proof.
 fn unusual(program: &Program, uses: &Uses, property: Property) -> Vec<bool> {
     let has_axioms = |op: OpId| !program.signature.op(op).axioms.is_free();

@@ -31,7 +31,13 @@ pub(super) fn write(input: &Input) -> Result<String, Refusal> {
             Err(construct) => Some(construct),
         })
     })?;
-    if let Some(&[_, later]) = input.competing(true)?.first() {
+    let competing = input.competing(true)?;
+    if let Some(deciding) = competing
+        .iter()
+        .find(|it| !it.joins)
+        .or_else(|| competing.first().filter(|_| !input.is_convergent()))
+    {
+        let later = deciding.equations[1];
         return Err(input.refusal(later, "a priority that decides between overlapping equations"));
     }
     let mut names = Names::new(input.program, input.has_bool(), SPELLING);

@@ -1,13 +1,14 @@
 //! The program to convert, and the tests for what a target may lack.
 
 use std::cell::LazyCell;
+use std::sync::Arc;
 
 use rewright_db::ast::ItemKind;
 use rewright_db::{
     Db, File, FileRange, Meaning, Symbol, closure, context, declaration_sites, equation_site,
     program, source,
 };
-use rewright_prover::{Answer, Property, competing_equations, prove};
+use rewright_prover::{Answer, Competition, Property, competitions, prove};
 use rewright_syntax::quoted;
 use rewright_terms::matching::is_instance;
 use rewright_terms::notation::Notation;
@@ -160,8 +161,7 @@ impl<'a> Input<'a> {
 
     /// For a target that evaluates, and so tries a condition on a normal form alone.
     pub(super) fn refuse_what_cannot_be_evaluated(&self) -> Result<(), Refusal> {
-        let is_convergent =
-            LazyCell::new(|| self.has(Property::Termination) && self.has(Property::Confluence));
+        let is_convergent = LazyCell::new(|| self.is_convergent());
         self.refuse_equations(|equation| {
             let differs = |condition: &Condition| match condition {
                 Condition::Reaches { pattern, .. } => {
@@ -189,14 +189,24 @@ impl<'a> Input<'a> {
         })
     }
 
+    /// Whether a property is proved of the program without its priorities.
     pub(super) fn has(&self, property: Property) -> bool {
-        prove(self.program, property, Notation::Prefix, &mut Budget::new(ANALYSIS_STEPS)).answer
-            == Answer::Yes
+        let mut program = self.program.clone();
+        for operator in self.operators() {
+            let operator = Operator { priority: Priority::None, ..operator.clone() };
+            Arc::make_mut(&mut program.signature).add_operator(operator);
+        }
+        let budget = &mut Budget::new(ANALYSIS_STEPS);
+        prove(&program, property, Notation::Prefix, budget).answer == Answer::Yes
+    }
+
+    pub(super) fn is_convergent(&self) -> bool {
+        self.has(Property::Confluence) && self.has(Property::Termination)
     }
 
     /// The pairs of equations that may take one call to different results, of the operators that
     /// have a priority or of the others.
-    pub(super) fn competing(&self, with_priority: bool) -> Result<Vec<[EquationRef; 2]>, Refusal> {
+    pub(super) fn competing(&self, with_priority: bool) -> Result<Vec<Competition>, Refusal> {
         let is_wanted =
             |op: OpId| (self.program.signature.op(op).priority != Priority::None) == with_priority;
         let mut wanted = self
@@ -205,10 +215,10 @@ impl<'a> Input<'a> {
             .map(|(at, _)| at)
             .filter(|at| is_wanted(at.op) && at.index > 0);
         let Some(first) = wanted.next() else { return Ok(Vec::new()) };
-        let pairs = competing_equations(self.program, &mut Budget::new(ANALYSIS_STEPS));
+        let pairs = competitions(self.program, &mut Budget::new(ANALYSIS_STEPS));
         let pairs = pairs
             .map_err(|_| self.refusal(first, "a priority whose effect could not be decided"))?;
-        Ok(pairs.into_iter().filter(|[first, _]| is_wanted(first.op)).collect())
+        Ok(pairs.into_iter().filter(|it| is_wanted(it.equations[0].op)).collect())
     }
 
     /// A name for the module, from that of the file.

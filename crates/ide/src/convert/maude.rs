@@ -132,7 +132,13 @@ impl Module<'_> {
         let input = self.input;
         let places: IndexMap<EquationRef, &Rule> = input.equations().collect();
         let mut outranked_by = IndexMap::<EquationRef, Vec<EquationRef>>::new();
-        for mut pair in input.competing(true)? {
+        // Modulo axioms there are overlaps everywhere, and only `owise` can settle them.
+        let has_axioms = |op| !input.program.signature.op(op).axioms.is_free();
+        let deciding = input
+            .competing(true)?
+            .into_iter()
+            .filter(|it| !it.joins || !has_axioms(it.equations[0].op));
+        for mut pair in deciding.map(|it| it.equations) {
             pair.sort_by_key(|it| places.get_index_of(it));
             outranked_by.entry(pair[1]).or_default().push(pair[0]);
         }
@@ -146,7 +152,7 @@ impl Module<'_> {
                 .flatten()
                 .filter(|it| outranked_by.contains_key(*it))
             {
-                if !input.program.signature.op(at.op).axioms.is_free() {
+                if has_axioms(at.op) {
                     return Err(input.refusal(at, "more than two levels of priority modulo axioms"));
                 }
                 let arguments: Vec<&Term> = equation.left.args().iter().collect();

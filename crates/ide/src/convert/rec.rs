@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use rewright_prover::Property;
+use rewright_prover::{Competition, Property};
 use rewright_terms::notation::Notation;
 use rewright_terms::{Condition, OpId, Operator, SortId, SortKind, Term};
 
@@ -35,7 +35,7 @@ pub(super) fn write(input: &Input) -> Result<String, Refusal> {
     })?;
     input.refuse_builtins()?;
     input.refuse_what_cannot_be_evaluated()?;
-    if let Some(&[_, later]) = input.competing(false)?.first()
+    if let Some(&Competition { equations: [_, later], .. }) = input.competing(false)?.first()
         && !input.has(Property::Confluence)
     {
         return Err(

@@ -63,6 +63,15 @@ fn a_round_trip_through_rw_keeps_an_ari_system() {
 }
 
 #[test]
+fn an_overlap_that_changes_nothing_needs_no_priority() {
+    let start =
+        "sort N = 0 | s(N) op f(N, N): N var x, y: N eq f(0, y) = y eq f(s(x), y) = s(f(x, y))";
+    let to_ari = |last: &str| converted("/a.rw", &format!("{start} {last}"), Target::Ari);
+    assert!(to_ari("eq f(x, s(y)) = s(f(x, y))").starts_with("(format TRS)"));
+    assert!(to_ari("eq f(0, 0) = f(0, 0)").ends_with("decides between overlapping equations"));
+}
+
+#[test]
 fn wst_becomes_ari() {
     let wst = "(CONDITIONTYPE ORIENTED) (VAR x y) (RULES f(x) -> y | g(x) == c(y), x == a())";
     check(

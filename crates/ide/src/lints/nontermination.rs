@@ -16,8 +16,8 @@ const NONTERMINATION: Lint = Lint {
     explanation: "\
 The report shows each step of the loop, at its equation. In `.rw` and REC files the loop is one
 that innermost evaluation really takes, with the file's priorities and conditions. If every `eval`
-of the file asks for a lazy order, that must take it too. In ARI and WST files any rule may be
-applied anywhere.
+of the file asks for a lazy order, that must take it too, and infinite data is no loop. In ARI and
+WST files any rule may be applied anywhere.
 
 ```rw
 sort Nat = 0 | s(Nat)

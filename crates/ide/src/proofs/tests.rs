@@ -49,16 +49,14 @@ fn a_loop_that_priority_prevents_counts_only_in_the_competitions() {
 #[test]
 fn a_file_that_is_only_evaluated_lazily_is_held_to_that_order() {
     let text = format!(
-        "{NAT}eq h(x, y) = x\neq f(x) = h(x, f(x))\neq g(x) = s(g(x))\neval f(0) [order: outermost]"
+        "{NAT}op c: Nat\neq h(x, y) = x\neq f(x) = h(x, f(x))\neq g(x) = s(g(x))\neq c = c\n\
+         eval f(0) [order: outermost]"
     );
     check_code(
         "nontermination",
         "/a.rw",
         &text,
         expect![[r#"
-        g(x): `g(x)` leads back to itself, for ever
-          witness: g(0)
-          g(x): step 1: `g(x)` leads to `g(x)`
     "#]],
     );
 }

@@ -1,20 +1,27 @@
 //! Where the choice between two equations of one operator matters.
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 use rewright_terms::{Budget, EquationRef, Program, Undecided};
 use rustc_hash::FxBuildHasher;
 
 use crate::check::exclusion::is_infeasible;
+use crate::search::attempt;
 use crate::theory::rewriter::Rewriter;
 
-/// The pairs of equations, the earlier first, that may take one call to different results.
-pub fn competing_equations(
-    program: &Program,
-    budget: &mut Budget,
-) -> Result<Vec<[EquationRef; 2]>, Undecided> {
+/// Two equations, the earlier first, that may take one call to different terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Competition {
+    pub equations: [EquationRef; 2],
+    /// Those terms are known to have a common normal form, priorities aside.
+    pub joins: bool,
+}
+
+const JOIN_STEPS: u64 = 100_000;
+
+pub fn competitions(program: &Program, budget: &mut Budget) -> Result<Vec<Competition>, Undecided> {
     let rewriter = Rewriter::of(program, budget)?;
     rewriter.obstacle.map_or(Ok(()), Err)?;
-    let mut found = IndexSet::<_, FxBuildHasher>::default();
+    let mut found = IndexMap::<_, _, FxBuildHasher>::default();
     for outer in 0..rewriter.rules.len() {
         let origins = |inner: usize| rewriter.rules[inner].origin.zip(rewriter.rules[outer].origin);
         let wanted = |position: &Vec<u32>, inner| {
@@ -22,9 +29,17 @@ pub fn competing_equations(
         };
         for pair in rewriter.overlaps_into(outer, wanted, budget)? {
             if !pair.is_trivial() && !is_infeasible(&rewriter, &pair, budget)? {
-                found.extend(origins(pair.rules[0]).map(<[_; 2]>::from));
+                let joins =
+                    found.entry(origins(pair.rules[0]).expect("it was wanted")).or_insert(true);
+                let ends = |budget: &mut Budget| rewriter.normal_ends(&pair, budget);
+                *joins = *joins
+                    && attempt(budget, JOIN_STEPS, ends)?
+                        .is_some_and(|[first, second]| first == second);
             }
         }
     }
-    Ok(found.into_iter().collect())
+    Ok(found
+        .into_iter()
+        .map(|(equations, joins)| Competition { equations: equations.into(), joins })
+        .collect())
 }

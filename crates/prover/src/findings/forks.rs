@@ -2,7 +2,7 @@
 
 use rewright_terms::matching::is_instance;
 use rewright_terms::{Budget, EquationRef, Head, OpId, Priority, Program, Rule, Term, Variable};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::MAX_FINDINGS;
 use crate::Relation;
@@ -11,6 +11,7 @@ use crate::check::{self, Rejection};
 use crate::search::attempt;
 use crate::search::forks::fork_at;
 use crate::search::instances::forking_instance;
+use crate::survey::used_part;
 use crate::theory::critical::CriticalPair;
 use crate::theory::rewriter::Rewriter;
 use crate::theory::shape::{has_only_variables_of, renumbered, variable_bound, variable_sorts};
@@ -27,6 +28,7 @@ pub struct Fork {
 }
 
 const STEPS_PER_PAIR: u64 = 20_000;
+const MAX_PER_EQUATION: usize = 3;
 const MAX_REPAIR_SIZE: usize = 200;
 
 /// Forks from the equations of `ops`: where they overlap without priority, and where others
@@ -37,12 +39,11 @@ pub fn find_forks(
     relation: Relation,
     budget: &mut Budget,
 ) -> Vec<Fork> {
-    let suspects: FxHashSet<OpId> =
-        ops.iter().copied().filter(|&op| may_fork(program, op)).collect();
+    let suspects: Vec<OpId> = ops.iter().copied().filter(|&op| may_fork(program, op)).collect();
     let mut finder =
         ForkFinder { program, relation, forks: Vec::new(), known: FxHashSet::default() };
     if !suspects.is_empty() {
-        finder.run(&suspects, budget).map_err(Rejection::undecided).ok();
+        _ = finder.run(&suspects, budget).map_err(Rejection::undecided);
     }
     finder.forks
 }
@@ -62,8 +63,9 @@ struct ForkFinder<'a> {
 }
 
 impl ForkFinder<'_> {
-    fn run(&mut self, suspects: &FxHashSet<OpId>, budget: &mut Budget) -> check::Checked<()> {
-        let rewriter = Rewriter::of(self.program, budget)?;
+    fn run(&mut self, suspects: &[OpId], budget: &mut Budget) -> check::Checked<()> {
+        let rewriter = Rewriter::of(&used_part(self.program, suspects), budget)?;
+        let suspects: FxHashSet<&OpId> = suspects.iter().collect();
         for (outer, rule) in rewriter.rules.iter().enumerate() {
             let Some(origin) = rule.origin.filter(|origin| suspects.contains(&origin.op)) else {
                 continue;
@@ -76,10 +78,12 @@ impl ForkFinder<'_> {
             let pairs = attempt(budget, 4 * STEPS_PER_PAIR, |it| {
                 rewriter.overlaps_into(outer, wanted, it)
             })?;
+            let limit = self.forks.len() + MAX_PER_EQUATION;
             for pair in pairs.iter().flatten().filter(|pair| !pair.is_trivial()) {
                 let Some(inner) = rewriter.rules[pair.rules[0]].origin else { continue };
                 let key = [inner.min(origin), inner.max(origin)];
-                if !self.known.contains(&key)
+                if self.forks.len() < limit
+                    && !self.known.contains(&key)
                     && let Some(fork) = self.fork(&rewriter, pair, budget)?
                 {
                     self.known.insert(key);
@@ -100,12 +104,7 @@ impl ForkFinder<'_> {
         budget: &mut Budget,
     ) -> check::Checked<Option<Fork>> {
         let (program, relation) = (self.program, self.relation);
-        let ends = attempt(budget, STEPS_PER_PAIR / 4, |budget| {
-            let mut known = FxHashMap::default();
-            let [first, second] =
-                pair.ends.each_ref().map(|end| rewriter.normal_form(end, &mut known, budget));
-            Ok([first?, second?])
-        })?;
+        let ends = attempt(budget, STEPS_PER_PAIR / 4, |it| rewriter.normal_ends(pair, it))?;
         // If an instance of a pair that joins has two normal forms, the fault is elsewhere.
         if ends.as_ref().is_some_and(|[first, second]| first == second) {
             return Ok(None);

@@ -15,7 +15,8 @@ use crate::{Bounded, Relation};
 const SAMPLE_STEPS: u64 = 300;
 const INSTANCE_STEPS: u64 = 4000;
 
-/// Where no ground instance forks, a variable of an open sort stays: it is a value of its own.
+/// A variable stays, as a value of its own, if its sort is open and has no ground term. For
+/// unrestricted rewriting it also does if no ground instance forks.
 pub(crate) fn forking_instance(
     program: &Program,
     relation: Relation,
@@ -38,8 +39,9 @@ pub(crate) fn forking_instance(
                 attempt(budget, SAMPLE_STEPS, |it| reference::normalize(program, &sample, it))?;
             values.extend(value.filter(|value| !values.contains(value)));
         }
-        let is_open = signature.sort(sort).kind == SortKind::Open;
-        general.push(if is_open { vec![Term::var(var)] } else { values.clone() });
+        let stays = signature.sort(sort).kind == SortKind::Open
+            && (values.is_empty() || relation == Relation::Unrestricted);
+        general.push(if stays { vec![Term::var(var)] } else { values.clone() });
         ground.push(values);
     }
     let general = if general == ground { Vec::new() } else { tuples(&general, count / 4) };

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rewright_terms::unification::{unifiers, unify};
 use rewright_terms::{Budget, Condition, Position, Substitution, Term};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::identity::map_condition;
 use super::limit_table;
@@ -43,6 +43,12 @@ impl Rewriter {
             pairs.extend(new);
         }
         Ok(pairs)
+    }
+
+    pub fn normal_ends(&self, pair: &CriticalPair, budget: &mut Budget) -> Bounded<[Term; 2]> {
+        let mut known = FxHashMap::default();
+        let first = self.normal_form(&pair.ends[0], &mut known, budget)?;
+        Ok([first, self.normal_form(&pair.ends[1], &mut known, budget)?])
     }
 
     /// The pairs with this outer rule, at the positions and with the inner rules that are `wanted`.

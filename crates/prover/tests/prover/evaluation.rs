@@ -149,6 +149,17 @@ fn only_a_choice_that_priority_leaves_open_is_a_fork() {
 }
 
 #[test]
+fn a_variable_stands_in_a_fork_only_for_want_of_ground_terms() {
+    let spec = |constants: &str| {
+        let spec =
+            Spec::default().open("T").ops(constants, "T").ops("p(T) q(T)", "T").vars("x", "T");
+        with_all(spec, "p(q(x)) -> p(x); q(q(x)) -> q(p(x))")
+    };
+    assert_eq!(forks(&spec("")).len(), 2);
+    assert_eq!(forks(&with_all(spec("a"), "p(a) -> a; q(a) -> a")), [""; 0]);
+}
+
+#[test]
 fn conditions_that_exclude_each_other_are_no_fork() {
     let signs = |second: &str| {
         without_priority(

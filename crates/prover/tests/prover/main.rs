@@ -24,7 +24,7 @@ fn answer(program: &Program, property: Property, steps: u64) -> Answer {
 
 /// Operators without priority, over the open sort `T`.
 fn unsorted(operators: &str) -> Spec {
-    let spec = Spec::default().open("T").ops(operators, "T").vars("x y z", "T");
+    let spec = Spec::default().open("T").ops(operators, "T").vars("x y z w", "T");
     let names = operators.split_whitespace().filter_map(|it| it.split('(').next());
     names.fold(spec, |spec, name| spec.with(name, |op| op.priority = Priority::None))
 }

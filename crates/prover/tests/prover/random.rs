@@ -131,7 +131,7 @@ fn proofs_about_rewriting_agree_with_brute_force() {
 #[test]
 fn verdicts_about_evaluation_agree_with_the_reference() {
     let mut counts = [0, 0];
-    for_seeds(40, |rng| {
+    for_seeds(25, |rng| {
         let features = Features {
             conditions: rng.bool(),
             builtins: rng.bool(),

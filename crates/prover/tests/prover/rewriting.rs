@@ -6,7 +6,7 @@ use rewright_prover::Answer::{self, No, Yes};
 use rewright_prover::Property::{Confluence, Termination};
 use rewright_prover::prove;
 use rewright_terms::notation::Notation;
-use rewright_terms::{Budget, Condition, Undecided};
+use rewright_terms::{Budget, Condition, Term, Undecided};
 use rewright_testkit::Spec;
 
 use crate::{answer, check, unsorted, with_all};
@@ -43,7 +43,7 @@ fn termination_is_proved() {
         (ackermann, "passes to a subterm"),
         (quotient, "the measure is this polynomial"),
         ("f(f(x)) -> f(g(f(x)))", "Rewriting ends"),
-        ("f(f(x)) -> f(g(f(x))); f(g(g(x))) -> f(x); g(f(a)) -> g(a)", ""),
+        ("h(h(f(g(x)),y),h(z,w)) -> h(h(w,g(z)),h(f(g(y)),f(x)))", "matrix"),
         ("f(s(x)) -> f(g(s(x))); g(s(x)) -> x", "Rewriting ends"),
         ("t(a,b,x) -> t(x,x,x)", "innermost rewriting ends"),
         (map, "uncurried"),
@@ -92,7 +92,7 @@ fn confluence_is_proved() {
         ("h(a,x) -> a; h(x,a) -> a; b -> s(b)", "weakly orthogonal"),
         ("h(x,x) -> a; h(s(x),s(y)) -> h(x,y)", "Newman"),
         ("f(a) -> h(b,b); a -> c; f(c) -> h(b,b); b -> b", "development closed"),
-        ("a -> b; a -> c; b -> d; c -> d; d -> s(d); f(d) -> f(s(d))", ""),
+        ("f(a) -> b; a -> c; b -> f(c); d -> s(d)", "strongly closed"),
         (
             "a -> b; a -> c; b -> f(d); c -> g(d); f(x) -> x; g(x) -> x; d -> s(d)",
             "decreasing diagram",
@@ -125,7 +125,7 @@ fn forks_are_found() {
 }
 
 #[test]
-fn a_search_that_is_stopped_says_what_is_left() {
+fn a_search_that_is_stopped_says_so() {
     let spec = trs("h(s(x),y) -> h(*(x,y),s(y)); *(s(x),y) -> *(x,s(y)); *(0,y) -> y");
     let outcome = prove(
         &spec.program,
@@ -142,7 +142,7 @@ fn deep_terms_need_no_deep_stack() {
     let mut spec = trs("g(x) -> x");
     let mut rule = spec.rule("f(x) -> x");
     for _ in 0..20_000 {
-        rule.right = rewright_terms::Term::app(spec.op("s"), [rule.right]);
+        rule.right = Term::app(spec.op("s"), [rule.right]);
     }
     spec.program.add_equation(rule);
     check(&spec, Termination, Yes, "");
