@@ -57,7 +57,10 @@ fn a_file_that_is_only_evaluated_lazily_is_held_to_that_order() {
         "/a.rw",
         &text,
         expect![[r#"
-    "#]],
+            c: `c` leads back to itself, for ever
+              witness: c
+              c: step 1: `c` leads to `c`
+        "#]],
     );
 }
 
