@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use rewright_burs::Step;
+
 use super::{Described, Selection};
 use crate::Drawing;
 use crate::graph::escape;
@@ -50,16 +52,19 @@ pub(super) fn draw(machine: Described, selection: &Selection) -> Option<Drawing>
     }
     let mut cells = cells(machine, selection);
     place(&mut cells);
-    let last_rule = |node: usize| selection.derivation.steps.iter().rfind(|(at, _)| *at == node);
-    let links = cells
-        .iter()
-        .filter_map(|it| Some((key(it.node), machine.rule_range(last_rule(it.node)?.1.rule))));
+    let links = cells.iter().filter_map(|it| {
+        Some((key(it.node), machine.rule_range(last_step(selection, it.node)?.rule)))
+    });
     let line = |it: &Cell| format!("{}{}", "  ".repeat(it.depth), it.lines.join("    "));
     Some(Drawing {
         svg: svg(&cells),
         text: cells.iter().map(line).collect::<Vec<_>>().join("\n"),
         links: links.collect(),
     })
+}
+
+fn last_step<'a>(selection: &'a Selection, node: usize) -> Option<&'a Step> {
+    selection.derivation.steps.iter().rfind(|(at, _)| *at == node).map(|(_, step)| step)
 }
 
 /// Parents first, and from the left.
@@ -88,7 +93,11 @@ fn cells(machine: Described, selection: &Selection) -> Vec<Cell> {
         }
         let above: Option<&Cell> = parent.map(|parent: usize| &cells[parent]);
         let depth = above.map_or(0, |it| it.depth + 1);
-        let tile = above.filter(|_| lines.len() == 1).map(|it| it.tile).unwrap_or_else(|| {
+        let result = last_step(selection, node)
+            .map(|step| machine.machine.rules[step.rule as usize].rule.right.op());
+        let is_consumed_above =
+            result.is_none_or(|op| op.is_some_and(|op| signature.op(op).scope.is_none()));
+        let tile = above.filter(|_| is_consumed_above).map(|it| it.tile).unwrap_or_else(|| {
             tiles += 1;
             tiles - 1
         });
