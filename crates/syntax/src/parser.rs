@@ -305,6 +305,32 @@ impl Parser<'_> {
         self.expr_of(ExprKind::Missing, head, head.range, &[])
     }
 
+    /// `NAME` or `NAME(ARGUMENT, …)`, from the current token on.
+    pub(crate) fn prefix_call(
+        &mut self,
+        argument: fn(&mut Parser) -> ExprId,
+        separators: &[&str],
+    ) -> ExprId {
+        let start = self.start();
+        let head = self.ident();
+        let arguments = self.start();
+        if self.eat("(") {
+            loop {
+                let argument = self.nested(argument);
+                self.push_argument(argument);
+                if !separators.iter().any(|separator| self.eat(separator)) {
+                    break;
+                }
+            }
+            if !self.eat(")") {
+                self.expected("`,` or `)`");
+            }
+            self.node(arguments, SyntaxKind::Arguments);
+            self.node(start, SyntaxKind::Call);
+        }
+        self.expr(start, ExprKind::Name, head)
+    }
+
     /// Holds an argument for the [`Parser::expr`] whose start came before.
     pub(crate) fn push_argument(&mut self, argument: ExprId) {
         self.pending.push(argument);

@@ -2,7 +2,7 @@
 
 use rewright_terms::notation::Notation;
 
-use crate::ast::{self, Condition, ExprId, ExprKind, Ident, ItemKind};
+use crate::ast::{self, Condition, ExprId, Ident, ItemKind};
 use crate::dialect::{Conventions, Grammar};
 use crate::lexer::{Token, is_space, line_length, span, tokenize};
 use crate::parser::Parser;
@@ -240,24 +240,7 @@ fn term(p: &mut Parser) -> ExprId {
     if p.kind() != SyntaxKind::Name {
         return p.missing("a term");
     }
-    let start = p.start();
-    let head = p.ident();
-    let arguments = p.start();
-    if p.eat("(") {
-        loop {
-            let argument = p.nested(term);
-            p.push_argument(argument);
-            if !p.eat(",") && !p.eat(";") {
-                break;
-            }
-        }
-        if !p.eat(")") {
-            p.expected("`,` or `)`");
-        }
-        p.node(arguments, SyntaxKind::Arguments);
-        p.node(start, SyntaxKind::Call);
-    }
-    p.expr(start, ExprKind::Name, head)
+    p.prefix_call(term, &[",", ";"])
 }
 
 fn name(p: &mut Parser, what: &str) -> Ident {

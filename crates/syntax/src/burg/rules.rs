@@ -85,24 +85,7 @@ pub(super) fn tree(p: &mut Parser) -> ExprId {
     if p.kind() != SyntaxKind::Name || at_rule(p) {
         return p.missing("a terminal or a nonterminal");
     }
-    let start = p.start();
-    let head = p.ident();
-    let arguments = p.start();
-    if p.eat("(") {
-        loop {
-            let argument = p.nested(tree);
-            p.push_argument(argument);
-            if !p.eat(",") {
-                break;
-            }
-        }
-        if !p.eat(")") {
-            p.expected("`,` or `)`");
-        }
-        p.node(arguments, SyntaxKind::Arguments);
-        p.node(start, SyntaxKind::Call);
-    }
-    p.expr(start, ExprKind::Name, head)
+    p.prefix_call(tree, &[","])
 }
 
 /// Gives the number of nonterminals in the pattern.
