@@ -15,7 +15,7 @@ mod theory;
 
 pub use argument::{Argument, Block};
 pub use findings::{Competition, Fork, Loop, competitions, find_forks, find_loops};
-pub use prove::{Answer, Outcome, Property, prove};
+pub use prove::{Answer, Outcome, Property, is_proved, prove};
 pub use relation::Relation;
 pub use survey::{Standing, survey};
 

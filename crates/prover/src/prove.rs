@@ -57,7 +57,7 @@ pub fn prove(
 }
 
 /// Looks only for a proof, and checks it.
-pub(crate) fn is_proved(
+pub fn is_proved(
     program: &Program,
     relation: Relation,
     property: Property,

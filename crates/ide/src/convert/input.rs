@@ -8,10 +8,9 @@ use rewright_db::{
     Db, File, FileRange, Meaning, Symbol, closure, context, declaration_sites, equation_site,
     program, source,
 };
-use rewright_prover::{Answer, Competition, Property, competitions, prove};
+use rewright_prover::{Competition, Property, Relation, competitions, is_proved};
 use rewright_syntax::quoted;
 use rewright_terms::matching::is_instance;
-use rewright_terms::notation::Notation;
 use rewright_terms::{
     Budget, Builtin, Condition, EquationRef, Head, OpId, Operator, Order, Priority, Program, Query,
     Rule, SortId, Term,
@@ -197,7 +196,7 @@ impl<'a> Input<'a> {
             Arc::make_mut(&mut program.signature).add_operator(operator);
         }
         let budget = &mut Budget::new(ANALYSIS_STEPS);
-        prove(&program, property, Notation::Prefix, budget).answer == Answer::Yes
+        is_proved(&program, Relation::of(&program), property, budget)
     }
 
     pub(super) fn is_convergent(&self) -> bool {

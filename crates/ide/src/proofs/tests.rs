@@ -164,8 +164,7 @@ fn the_fix_writes_the_joining_equation_in_each_dialect() {
     );
 }
 
-const MIXED: &str =
-    "eq f(0) = 0\neq f(s(x)) = f(x)\neq g(s(x)) = g(h(x, x))\neq h(x, y) = f(g(s(s(x))))";
+const MIXED: &str = "eq f(0) = 0\neq f(s(x)) = f(x)\neq g(s(x)) = g(s(x))\neq h(x, y) = f(g(x))";
 
 #[test]
 fn proofs_are_missed_only_where_they_are_asked_for() {

@@ -25,8 +25,10 @@ pub struct Loop {
     pub variables: Vec<Variable>,
 }
 
-/// The groups of operators that are not plainly structural share these steps.
+/// The groups of operators that are not plainly structural share these steps, or fewer among more
+/// than `FEW_OPERATORS`: a look at a large project must stay a small part of checking it.
 const SHARED_STEPS: u64 = 12_000;
+const FEW_OPERATORS: u64 = 12;
 const STEPS_PER_EQUATION: u64 = 200;
 
 /// Loops among the equations of `ops`, at most one for each group of them that call each other.
@@ -56,8 +58,9 @@ fn evaluation_loops(
     let mut driver = LazyCell::new(|| Driver::new(program));
     let size =
         |group: &[OpId]| group.iter().map(|&op| program.equations_of(op).len() as u64).sum::<u64>();
+    let shared = SHARED_STEPS * FEW_OPERATORS / FEW_OPERATORS.max(ops.len() as u64);
     for group in &groups {
-        let share = SHARED_STEPS / groups.len() as u64 + STEPS_PER_EQUATION * size(group);
+        let share = shared / groups.len() as u64 + STEPS_PER_EQUATION * size(group);
         let Some(found) = attempt(budget, share, |it| driver.find_loop(group, it))?.flatten()
         else {
             continue;

@@ -75,11 +75,11 @@ fn graph(program: &Program, start: Term) -> (BTreeMap<Term, BTreeSet<Term>>, boo
         if graph.len() > 25 || term.size() > 14 {
             return (graph, false);
         }
-        if !graph.contains_key(&term) {
-            let next = successors(program, &term);
+        graph.entry(term).or_insert_with_key(|term| {
+            let next = successors(program, term);
             pending.extend(next.iter().cloned());
-            graph.insert(term, next);
-        }
+            next
+        });
     }
     (graph, true)
 }
