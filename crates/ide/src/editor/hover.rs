@@ -74,10 +74,10 @@ fn describe(db: &dyn Db, file: File, symbol: &Symbol) -> Doc {
     }
 }
 
-/// Whether an item's own text says all about it. That of a listed constructor lacks its sort.
+/// Whether an item's own text says all about it. That of a listed constructor lacks its sort, and
+/// that of a burg terminal its arguments too.
 fn stands_alone(site: Site<'_>) -> bool {
-    let parent = site.item().parent.map(|parent| &site.source.module[parent].kind);
-    !matches!(parent, Some(ItemKind::Sort { .. }))
+    !matches!(&site.item().kind, ItemKind::Operator(it) if it.is_constructor && it.result.range.is_empty())
 }
 
 /// An item's text, without the members of a machine or projection.

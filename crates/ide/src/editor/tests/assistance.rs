@@ -27,7 +27,7 @@ fn a_hover_begins_with_the_declaration_and_its_documentation() {
     );
     check_hover(&format!("{REC}  plus(d0, $0N) -> N"), expect!["N : Nat"]);
     check_hover(&format!("{WST}  g(x) -> $0f(x, x))"), expect!["f(Term, Term): Term"]);
-    check_hover(&format!("{BURG}reg: $0Add(reg, reg) = 2;"), expect!["Add=1"]);
+    check_hover(&format!("{BURG}reg: $0Add(reg, reg) = 2;"), expect!["Add(Tree, Tree): Tree"]);
 }
 
 fn check_completions(text: &str, expected: Expect) {
