@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 #[derive(Default)]
 pub(crate) struct Heap {
     words: Vec<u32>,
-    /// The values of literals, and the source terms of lazy built-ins.
-    quoted: Vec<Term>,
+    /// The values of literals and the source terms of lazy built-ins, each with what it takes.
+    quoted: Vec<(Term, usize)>,
     quoted_bytes: usize,
 }
 
@@ -90,19 +90,24 @@ impl Heap {
 
     pub fn literal(&mut self, value: Term) -> Node {
         let node = self.allocate(Symbol::LITERAL, Progress::Normal, &[]);
-        self.quote(node, value);
+        let bytes = TERM_NODE_BYTES + literal_bytes(&value);
+        self.attach(node, (value, bytes));
         node
     }
 
-    /// Attaches its value to a literal, or its source to a pending lazy built-in.
-    pub fn quote(&mut self, node: Node, term: Term) {
-        self.quoted_bytes += TERM_NODE_BYTES + literal_bytes(&term);
+    /// Attaches a term of the program to a literal or to a pending lazy built-in.
+    pub fn quote(&mut self, node: Node, source: Term) {
+        self.attach(node, (source, 0));
+    }
+
+    fn attach(&mut self, node: Node, quoted: (Term, usize)) {
+        self.quoted_bytes += size_of_val(&quoted) + quoted.1;
         *self.word_mut(node, PAYLOAD) = self.quoted.len() as u32;
-        self.quoted.push(term);
+        self.quoted.push(quoted);
     }
 
     pub fn quoted(&self, node: Node) -> &Term {
-        &self.quoted[self.word(node, PAYLOAD) as usize]
+        &self.quoted[self.word(node, PAYLOAD) as usize].0
     }
 
     pub fn symbol(&self, node: Node) -> Symbol {
@@ -224,7 +229,7 @@ impl Heap {
             let symbol = old.symbol(node);
             let is_lazy = symbol.builtin().is_some_and(Builtin::is_lazy);
             if symbol == Symbol::LITERAL || is_lazy && old.progress(node) == Progress::Pending {
-                self.quote(copy, old.quoted(node).clone());
+                self.attach(copy, old.quoted[old.word(node, PAYLOAD) as usize].clone());
             }
             *old.word_mut(node, SYMBOL) = MOVED;
             *old.word_mut(node, LINK) = copy.0;

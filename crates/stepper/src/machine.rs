@@ -231,7 +231,7 @@ impl<'c, 't> Machine<'c, 't> {
         if self.ticks.is_multiple_of(POLL_INTERVAL) {
             self.poll()?;
         }
-        if self.bytes() > self.next_collection.min(self.max_bytes()) {
+        if self.bytes() > self.next_collection || self.footprint() > self.max_bytes() {
             self.collect()
         } else {
             Ok(())
@@ -247,9 +247,13 @@ impl<'c, 't> Machine<'c, 't> {
         self.limits.interruption().map_or(Ok(()), Err)
     }
 
-    /// Half of the limit, since a collection needs as much again.
     fn max_bytes(&self) -> usize {
-        (self.limits.max_memory as u64).min(Heap::MAX_BYTES) as usize / 2
+        (self.limits.max_memory as u64).min(Heap::MAX_BYTES) as usize
+    }
+
+    /// The most that a collection would need, since it copies the heap.
+    fn footprint(&self) -> usize {
+        self.bytes() + self.heap.bytes()
     }
 
     fn bytes(&self) -> usize {
@@ -265,7 +269,7 @@ impl<'c, 't> Machine<'c, 't> {
         self.stats.peak_memory = self.stats.peak_memory.max(before + self.heap.bytes());
         self.next_collection = (2 * self.bytes()).max(FIRST_COLLECTION);
         // With less room than this, the run would do little but collect.
-        if self.bytes() > self.max_bytes() / 4 * 3 { Err(StopReason::Memory) } else { Ok(()) }
+        if self.footprint() > self.max_bytes() / 4 * 3 { Err(StopReason::Memory) } else { Ok(()) }
     }
 
     pub fn final_stats(&self) -> Stats {

@@ -59,7 +59,11 @@ impl Machine<'_, '_> {
                 Some(value) => self.import(&value),
                 None => self.heap.allocate(symbol, Progress::Pending, args),
             },
-            None if symbol == Symbol::LITERAL => self.heap.literal(source.clone()),
+            None if symbol == Symbol::LITERAL => {
+                let node = self.heap.allocate(symbol, Progress::Normal, args);
+                self.heap.quote(node, source.clone());
+                node
+            }
             None => self.heap.allocate(symbol, Progress::Normal, args),
         }
     }

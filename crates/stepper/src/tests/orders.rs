@@ -137,7 +137,9 @@ fn a_consumed_list_is_reclaimed() {
 fn deep_recursion_ends_or_meets_the_memory_limit() {
     let spec = lists().ops("ask(Int)", "Int").eq("ask(n) -> 0 | ask(n) = 0");
     for order in ORDERS {
-        assert_eq!(outcome(&spec, order, "count(20000)", &Limits::default()), "20000");
+        // At this rate, a recursion ten million deep fits within the default limit.
+        let limits = Limits { max_memory: Limits::DEFAULT_MEMORY / 500, ..Limits::default() };
+        assert_eq!(outcome(&spec, order, "count(20000)", &limits), "20000");
         for name in ["bad", "ask(0)"] {
             let term = spec.term(name);
             let stop =
