@@ -132,6 +132,6 @@ pub(crate) fn shown(db: &dyn Db, file: File, variables: &[Variable], term: &Term
     printer(db, file).with_variables(variables).print_within(term, MAX_BYTES)
 }
 
-pub(crate) fn printer(db: &dyn Db, file: File) -> Printer<'_> {
+fn printer(db: &dyn Db, file: File) -> Printer<'_> {
     Printer::new(&program(db, file).signature, dialect(db, file).notation())
 }

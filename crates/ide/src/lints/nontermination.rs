@@ -1,10 +1,12 @@
 //! Loops.
 
-use rewright_db::{Db, File, Level, equation_site};
+use rewright_db::{Db, File, Level, equation_site, signature};
 use rewright_prover::Loop;
+use rewright_terms::canonical;
 
 use crate::lint::Pass;
-use crate::proofs::{loops, printer, shown};
+use crate::matcher::witness_text;
+use crate::proofs::{loops, shown};
 use crate::{Diagnostic, Lint, Stage};
 
 pub(crate) const PASS: Pass = Pass { lints: &[&NONTERMINATION], stage: Stage::Slow, run };
@@ -52,6 +54,7 @@ fn report(db: &dyn Db, file: File, found: &Loop) -> Option<Diagnostic> {
         let step = format!("step {number}: `{}` leads to `{}`", step[0], step[1]);
         diagnostic = diagnostic.with_related(*place, step);
     }
-    diagnostic.witness = found.witness.as_ref().map(|term| printer(db, file).print(term));
+    let witness = found.witness.as_ref().map(|term| canonical::form(signature(db, file), term));
+    diagnostic.witness = witness.and_then(|term| witness_text(db, file, &term));
     Some(diagnostic)
 }

@@ -4,7 +4,8 @@ use rewright_db::{Db, File, Level, equation_site};
 use rewright_prover::Fork;
 
 use crate::lint::Pass;
-use crate::proofs::{forks, printer, repair, shown};
+use crate::matcher::witness_text;
+use crate::proofs::{forks, repair, shown};
 use crate::{Diagnostic, Lint, Stage};
 
 pub(crate) const PASS: Pass = Pass { lints: &[&NOT_CONFLUENT], stage: Stage::Slow, run };
@@ -48,7 +49,8 @@ fn report(db: &dyn Db, file: File, fork: &Fork) -> Option<Diagnostic> {
     for (site, end) in sites.iter().zip(&ends) {
         diagnostic = diagnostic.with_related(site.focus(), format!("this one leads to `{end}`"));
     }
-    diagnostic.witness = fork.peak.is_ground().then(|| printer(db, file).print(&fork.peak));
+    diagnostic.witness =
+        fork.peak.is_ground().then(|| witness_text(db, file, &fork.peak)).flatten();
     diagnostic.fixes.extend(fork.repair.as_ref().and_then(|rule| repair::fix(db, *own, rule)));
     Some(diagnostic)
 }

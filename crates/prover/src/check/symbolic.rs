@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Bounded;
 use crate::theory::shape::{clash, is_var, var, variable_bound};
-use crate::theory::translate::{check_supported, tried_order};
+use crate::theory::translate::check_supported;
 
 pub(crate) enum Run {
     Loops(Repetition),
@@ -37,8 +37,6 @@ const MAX_SIZE: usize = 2000;
 
 pub(crate) struct Symbolic<'a> {
     program: &'a Program,
-    /// Then the equations of one operator may apply to the calls of another.
-    has_identities: bool,
     equations: FxHashMap<OpId, Rc<[EquationRef]>>,
     stack: Vec<(Term, EquationRef)>,
     first_unknown: u32,
@@ -63,16 +61,7 @@ impl From<Undecided> for Halt {
 impl<'a> Symbolic<'a> {
     pub fn new(program: &'a Program) -> Symbolic<'a> {
         let equations = FxHashMap::default();
-        let has_identity = |&op: &OpId| program.signature.op(op).axioms.identity.is_some();
-        let has_identities = program.definitions.keys().any(has_identity);
-        Symbolic {
-            program,
-            has_identities,
-            equations,
-            stack: Vec::new(),
-            first_unknown: 0,
-            unknowns: Vec::new(),
-        }
+        Symbolic { program, equations, stack: Vec::new(), first_unknown: 0, unknowns: Vec::new() }
     }
 
     pub fn run(&mut self, start: &Term, budget: &mut Budget) -> Bounded<Run> {
@@ -178,11 +167,8 @@ impl<'a> Symbolic<'a> {
         if let Some(known) = self.equations.get(&op) {
             return Ok(known.clone());
         }
-        let order = tried_order(self.program, op, budget)?.into_iter();
-        let equations: Rc<[EquationRef]> = match self.has_identities {
-            true => self.program.equations_to_try(op).into(),
-            false => order.map(|index| EquationRef { op, index: index as u32 }).collect(),
-        };
+        budget.spend(self.program.equations_of(op).len() as u64 / 8)?;
+        let equations: Rc<[EquationRef]> = self.program.equations_to_try(op).into();
         self.equations.insert(op, equations.clone());
         Ok(equations)
     }
