@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::product::project_root;
+use crate::product::{Product, project_root};
 
 #[derive(clap::Args)]
 pub struct Check {
@@ -17,9 +17,8 @@ pub struct Check {
 impl Check {
     /// Exits with the status of `rewright check`.
     pub fn run(self) -> Result<()> {
-        let mut command = Command::new(env!("CARGO"));
-        command.args(["run", "--quiet", "--package", "rewright", "--manifest-path"]);
-        command.arg(project_root().join("Cargo.toml")).args(["--", "check"]).args(&self.arguments);
+        let mut command = Command::new(Product::unoptimized()?.path);
+        command.arg("check").args(&self.arguments);
         if !self.names_a_path() {
             command.arg(project_root().join("fixtures"));
         }

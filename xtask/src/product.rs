@@ -13,19 +13,28 @@ pub struct Product {
 impl Product {
     /// The binary that `REWRIGHT_BIN` names, or else a fresh release build.
     pub fn build() -> Result<Product> {
+        Product::with_profile("release", "release")
+    }
+
+    /// The same, with a build that is quicker to make.
+    pub fn unoptimized() -> Result<Product> {
+        Product::with_profile("dev", "debug")
+    }
+
+    fn with_profile(profile: &str, folder: &str) -> Result<Product> {
         if let Some(path) = env::var_os("REWRIGHT_BIN") {
             let path = Path::new(&path).canonicalize().context("REWRIGHT_BIN names no file")?;
             return Ok(Product { path });
         }
         let status = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()))
-            .args(["build", "--release", "--package", "rewright"])
+            .args(["build", "--quiet", "--profile", profile, "--package", "rewright"])
             .current_dir(project_root())
             .status()
             .context("cannot run cargo")?;
-        ensure!(status.success(), "the release build failed");
+        ensure!(status.success(), "the build failed");
         let target = env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into());
         let name = format!("rewright{}", env::consts::EXE_SUFFIX);
-        Ok(Product { path: project_root().join(target).join("release").join(name) })
+        Ok(Product { path: project_root().join(target).join(folder).join(name) })
     }
 
     /// `rewright SUBCOMMAND FILE`, to which the caller adds options.

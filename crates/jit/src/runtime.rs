@@ -39,6 +39,8 @@ pub struct Jit {
 struct Activation<'a> {
     jit: &'a Jit,
     machine: &'a mut Machine,
+    /// The address below which the thread's stack is reserve.
+    stack_floor: usize,
     /// Why native code has been halted: a limit, or a panic that must not unwind through it.
     halt: Option<Result<StopReason, Box<dyn Any + Send>>>,
 }
@@ -81,7 +83,9 @@ impl Backend for Jit {
 impl Jit {
     fn enter(&self, machine: &mut Machine, code: Code) -> Result<Value, StopReason> {
         let scratch: *mut Scratch = machine.heap_address().cast();
-        let mut activation = Activation { jit: self, machine, halt: None };
+        let room = stacker::remaining_stack().unwrap_or(0).saturating_sub(STACK_RESERVE);
+        let mut activation =
+            Activation { jit: self, machine, stack_floor: stack_address() - room, halt: None };
         // SAFETY: see the invariants of this module. `entry` and `code` were made by this backend,
         // whose memory lives as long as it does, and the activation outlives the call.
         let value = unsafe {
@@ -104,6 +108,12 @@ impl Jit {
             }
         }
     }
+}
+
+#[inline(always)]
+fn stack_address() -> usize {
+    let local = 0u8;
+    (&raw const local).addr()
 }
 
 fn is_stack_low() -> bool {
@@ -196,7 +206,7 @@ impl Activation<'_> {
     /// `scratch` is that of this machine.
     #[inline]
     unsafe fn pass_registers(&mut self, scratch: *mut Scratch) {
-        let room = stacker::remaining_stack().unwrap_or(0).saturating_sub(STACK_RESERVE);
+        let room = stack_address().saturating_sub(self.stack_floor);
         let registers = self
             .machine
             .registers(room >> self.jit.largest_frame.get().next_power_of_two().ilog2());
