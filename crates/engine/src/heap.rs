@@ -107,6 +107,12 @@ impl Heap {
         &self.words[Header::fields(&self.words, node.word())]
     }
 
+    /// The same, for a node that is known not to be long.
+    #[inline(always)]
+    pub fn short_fields(&self, node: Value) -> &[Value] {
+        &self.words[node.word() + 1..][..self.header(node).short_length()]
+    }
+
     pub fn bytes(&self, node: Value) -> Vec<u8> {
         let fields = self.fields(node);
         let mut bytes: Vec<u8> = fields[1..].iter().flat_map(|word| word.0.to_le_bytes()).collect();

@@ -143,10 +143,11 @@ impl Machine {
         word.map_or_else(|| self.heap.node(space, symbol, args), Ok)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_arguments(&mut self, values: &[Value]) {
         self.arguments.clear();
-        self.arguments.extend_from_slice(values);
+        // A wide copy would wait for the narrow stores that have just written the values.
+        values.iter().for_each(|&value| self.arguments.push(value));
     }
 
     #[inline]

@@ -138,6 +138,7 @@ enum Rare {
         function: FunctionId,
     },
     Poll {
+        function: FunctionId,
         saved: List,
         burn: Burn,
     },

@@ -54,7 +54,7 @@ impl Value {
         Value((index as u32) << 1 | 1)
     }
 
-    pub(crate) const fn index(self) -> usize {
+    pub const fn index(self) -> usize {
         (self.0 >> 1) as usize
     }
 
@@ -179,10 +179,14 @@ impl Header {
         Symbol(self.0.0 >> Header::SYMBOL_SHIFT)
     }
 
+    pub(crate) const fn short_length(self) -> usize {
+        self.0.0 as usize & Header::LONG
+    }
+
     /// The words that hold the fields of the node at `start`.
     #[inline]
     pub(crate) fn fields(words: &[Value], start: usize) -> std::ops::Range<usize> {
-        match words[start].0 as usize & Header::LONG {
+        match Header(words[start]).short_length() {
             Header::LONG => start + 2..start + 2 + words[start + 1].index(),
             length => start + 1..start + 1 + length,
         }

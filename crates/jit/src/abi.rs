@@ -79,10 +79,12 @@ impl Request {
         u64::from(subject) << 32 | (operands as u64) << 8 | self as u64
     }
 
-    pub fn unpack(packed: u64) -> (Request, u32, usize) {
-        use Request::*;
-        let request = [Enter, Poll, Builtin, Equal, Routine][packed as u8 as usize];
-        (request, (packed >> 32) as u32, packed as u32 as usize >> 8)
+    pub fn is_kind_of(self, packed: u64) -> bool {
+        packed as u8 == self as u8
+    }
+
+    pub fn subject_and_operands(packed: u64) -> (u32, usize) {
+        ((packed >> 32) as u32, packed as u32 as usize >> 8)
     }
 }
 

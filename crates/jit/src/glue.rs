@@ -70,10 +70,13 @@ pub fn start(builder: &mut FunctionBuilder, signature: Signature) -> Vec<Value> 
 /// Calls Rust. `registers` starts with the heap top, the fuel and the stack top.
 pub fn serve(builder: &mut FunctionBuilder, host: Host, registers: &[Value], request: Value) {
     let base = builder.ins().get_pinned_reg(WIDE);
-    store_registers(builder, base, registers);
-    let signature = builder.import_signature(abi::signature(host.convention, &[WIDE, WIDE], &[]));
+    let signature = builder.import_signature(abi::signature(host.convention, &[WIDE; 5], &[]));
     let callee = builder.ins().iconst(WIDE, host.serve as i64);
-    builder.ins().call_indirect(signature, callee, &[base, request]);
+    builder.ins().call_indirect(
+        signature,
+        callee,
+        &[base, request, registers[0], registers[1], registers[2]],
+    );
 }
 
 const REGISTERS: [i32; 3] = [abi::HEAP_TOP, abi::FUEL, abi::STACK_TOP];

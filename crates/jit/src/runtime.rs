@@ -14,7 +14,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use rewright_engine::form::{FunctionId, RoutineId, SiteId};
-use rewright_engine::native::{Backend, Code, Dispatch};
+use rewright_engine::native::{Backend, Code, Dispatch, Registers};
 use rewright_engine::{Machine, Value};
 use rewright_terms::{Builtin, StopReason};
 
@@ -32,7 +32,8 @@ pub struct Jit {
     /// It is `None` if Cranelift or the system refused.
     compiler: OnceCell<Option<RefCell<Compiler>>>,
     entry: Cell<usize>,
-    largest_frame: Cell<usize>,
+    /// No frame of native code is larger than two to this power.
+    frame_bits: Cell<u32>,
 }
 
 /// One call from Rust into native code.
@@ -63,7 +64,8 @@ impl Backend for Jit {
                 unsafe { (*scratch).table[slot] = code.unwrap_or((*scratch).stub) };
             }
             let compiled = compiled?;
-            self.largest_frame.set(self.largest_frame.get().max(compiled.frame_size));
+            let bits = compiled.frame_size.next_power_of_two().ilog2();
+            self.frame_bits.set(self.frame_bits.get().max(bits));
             Some(Code(compiled.address))
         })
     }
@@ -116,17 +118,27 @@ fn stack_address() -> usize {
     (&raw const local).addr()
 }
 
+fn truth(truth: bool) -> usize {
+    if truth { abi::YES } else { abi::NO }
+}
+
 fn is_stack_low() -> bool {
     stacker::remaining_stack().is_none_or(|left| left < STACK_LOW)
 }
 
 /// # Safety
 /// Only native code may call this, with the scratch area of its machine.
-unsafe extern "C" fn serve(scratch: *mut Scratch, request: u64) {
+unsafe extern "C" fn serve(
+    scratch: *mut Scratch,
+    request: u64,
+    heap_top: usize,
+    fuel: i64,
+    stack_top: *mut Value,
+) {
     // SAFETY: `Jit::enter` has set the activation, and does not use it until native code returns.
     unsafe {
         let activation: &mut Activation = &mut *(*scratch).activation.cast();
-        activation.machine.set_registers((*scratch).registers);
+        activation.machine.set_registers(Registers { heap_top, fuel, stack_top });
         let answer = catch_unwind(AssertUnwindSafe(|| activation.answer(scratch, request)));
         activation.halt = match answer {
             Ok(Ok(answer)) => {
@@ -143,40 +155,36 @@ unsafe extern "C" fn serve(scratch: *mut Scratch, request: u64) {
 impl Activation<'_> {
     /// # Safety
     /// `scratch` is that of this machine.
-    #[inline]
+    #[inline(always)]
     unsafe fn answer(&mut self, scratch: *mut Scratch, request: u64) -> Result<usize, StopReason> {
-        let (request, subject, count) = Request::unpack(request);
-        let truth = |truth| if truth { abi::YES } else { abi::NO };
+        let (subject, count) = Request::subject_and_operands(request);
         // SAFETY: the slice is not used once the machine has been asked to do anything.
         let operands = unsafe { &(&(*scratch).arguments)[..count] };
-        let answer = match request {
-            Request::Builtin => {
-                let (builtin, left, right) =
-                    (Builtin::ALL[subject as usize], operands[0], operands[1]);
-                let site = SiteId(operands[2].0);
-                let value = self.machine.apply_builtin(builtin, left, right);
-                return Ok(value.inspect_err(|_| self.machine.blame(site))?.0 as usize);
-            }
-            Request::Equal => {
-                let (left, right) = (operands[0], operands[1]);
-                return Ok(truth(self.machine.are_equal(left, right)));
-            }
-            Request::Poll => {
-                self.machine.set_arguments(&[]);
-                return self.machine.poll().map(|()| abi::YES);
-            }
-            Request::Routine => {
-                self.machine.set_arguments(operands);
-                truth(self.machine.run_routine(RoutineId(subject))?)
-            }
-            Request::Enter => {
-                self.machine.set_arguments(operands);
-                self.enter(FunctionId(subject))?
-            }
+        self.machine.set_arguments(operands);
+        // Routines come in quick succession, and the other requests are rare or slow anyway.
+        let answer = match Request::Routine.is_kind_of(request) {
+            true => truth(self.machine.run_routine(RoutineId(subject))?),
+            false => self.answer_other(request, subject)?,
         };
         // SAFETY: the caller's promise.
         unsafe { self.pass_arguments(scratch) };
         Ok(answer)
+    }
+
+    #[inline(never)]
+    fn answer_other(&mut self, request: u64, subject: u32) -> Result<usize, StopReason> {
+        match *self.machine.arguments() {
+            [left, right, site] if Request::Builtin.is_kind_of(request) => {
+                let value = self.machine.apply_builtin(Builtin::ALL[subject as usize], left, right);
+                Ok(value.inspect_err(|_| self.machine.blame(SiteId(site.index() as u32)))?.0
+                    as usize)
+            }
+            [left, right] if Request::Equal.is_kind_of(request) => {
+                Ok(truth(self.machine.are_equal(left, right)))
+            }
+            _ if Request::Poll.is_kind_of(request) => self.machine.poll().map(|()| abi::YES),
+            _ => self.enter(FunctionId(subject)),
+        }
     }
 
     fn enter(&mut self, function: FunctionId) -> Result<usize, StopReason> {
@@ -207,9 +215,7 @@ impl Activation<'_> {
     #[inline]
     unsafe fn pass_registers(&mut self, scratch: *mut Scratch) {
         let room = stack_address().saturating_sub(self.stack_floor);
-        let registers = self
-            .machine
-            .registers(room >> self.jit.largest_frame.get().next_power_of_two().ilog2());
+        let registers = self.machine.registers(room >> self.jit.frame_bits.get());
         // SAFETY: the caller's promise.
         unsafe { (*scratch).registers = registers };
     }

@@ -61,7 +61,7 @@ pub fn run(bench: &Bench, product: &Product) -> Result<()> {
         // A user stays in one file for a while.
         let document = &mut documents[(version as usize - 1) / 20 % OPEN_FILES.len()];
         milliseconds.push(session.edit(document, version, &mut rng));
-        if [EDITS / 10, EDITS].contains(&version) {
+        if version % (EDITS / 5) == 0 {
             session.client.settle();
             megabytes.push((version, session.megabytes()?));
         }

@@ -79,11 +79,11 @@ impl Machine {
 
     #[inline]
     fn words_of_runs(&self, leaf: Value) -> Range<usize> {
-        leaf.word() + RUNS_OFFSET..leaf.word() + 1 + self.heap.fields(leaf).len()
+        leaf.word() + RUNS_OFFSET..leaf.word() + 1 + self.heap.header(leaf).short_length()
     }
 
     /// Allocates the leaf whose runs have been written up to `end`.
-    #[inline]
+    #[inline(always)]
     fn end_leaf(&mut self, symbol: Symbol, end: usize, width: usize) -> Result<Value, Halt> {
         let (leaf, fields) = self.heap.reserve(Space::Moving, symbol, end - self.heap.top - 1)?;
         fields[0] = checked_width(width)?;

@@ -53,12 +53,12 @@ impl Kind {
 }
 
 impl Heap {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn rope(&self, rope: Value) -> Rope<'_> {
         if rope == Value::NONE {
             return Rope::Leaf(&[]);
         }
-        match self.fields(rope) {
+        match self.short_fields(rope) {
             &[_, _, _, _, left, right] => Rope::Branch(left, right),
             fields => Rope::Leaf(fields[1..].as_chunks().0),
         }
@@ -70,11 +70,11 @@ impl Heap {
         if rope == Value::NONE { 0 } else { self.words[rope.word() + 1].index() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn run_count(&self, rope: Value) -> usize {
         match self.rope(rope) {
             Rope::Leaf(runs) => runs.len(),
-            Rope::Branch(..) => self.fields(rope)[1].index(),
+            Rope::Branch(..) => self.short_fields(rope)[1].index(),
         }
     }
 
@@ -84,29 +84,29 @@ impl Heap {
         count <= 1 || self.summary(rope).max_count >= count.min(MAX_KNOWN_COUNT)
     }
 
-    #[inline]
+    #[inline(always)]
     fn first(&self, rope: Value) -> Value {
         match self.rope(rope) {
             Rope::Leaf(runs) => runs[0][0],
-            Rope::Branch(..) => self.fields(rope)[3],
+            Rope::Branch(..) => self.short_fields(rope)[3],
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn height(&self, rope: Value) -> usize {
         match self.rope(rope) {
             Rope::Leaf(_) => 0,
-            Rope::Branch(..) => self.fields(rope)[2].index() % (1 << HEIGHT_BITS),
+            Rope::Branch(..) => self.short_fields(rope)[2].index() % (1 << HEIGHT_BITS),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn summary(&self, rope: Value) -> Summary {
         let (width, runs) = (self.width(rope), self.run_count(rope));
         let max_count = match self.rope(rope) {
             _ if width == runs => 1,
             Rope::Leaf(runs) => runs.iter().map(|run| run[1].index()).max().unwrap_or(0),
-            Rope::Branch(..) => self.fields(rope)[2].index() >> HEIGHT_BITS,
+            Rope::Branch(..) => self.short_fields(rope)[2].index() >> HEIGHT_BITS,
         };
         Summary { width, runs, height: self.height(rope), max_count, first: self.first(rope) }
     }
@@ -191,15 +191,34 @@ impl Heap {
     }
 
     /// What is left of a leaf from `start` on, skipping subtrees whose counts are all too low.
-    fn next_leaf(&self, rope: Value, start: usize, count: usize) -> Option<(usize, &[Run])> {
+    #[inline]
+    fn next_leaf(&self, mut rope: Value, start: usize, count: usize) -> Option<(usize, &[Run])> {
+        if count > 1 {
+            return self.next_leaf_with(rope, start, count);
+        }
+        let mut index = start;
+        loop {
+            match self.rope(rope) {
+                Rope::Leaf(runs) => return (index < runs.len()).then(|| (start, &runs[index..])),
+                Rope::Branch(left, right) => {
+                    (rope, index) = index
+                        .checked_sub(self.run_count(left))
+                        .map_or((left, index), |rest| (right, rest));
+                }
+            }
+        }
+    }
+
+    fn next_leaf_with(&self, rope: Value, start: usize, count: usize) -> Option<(usize, &[Run])> {
         match self.rope(rope) {
             Rope::Leaf(runs) => (start < runs.len()).then(|| (start, &runs[start..])),
             Rope::Branch(left, right) if self.may_repeat(rope, count) => {
                 let before = self.run_count(left);
-                let found = (start < before).then(|| self.next_leaf(left, start, count)).flatten();
+                let found =
+                    (start < before).then(|| self.next_leaf_with(left, start, count)).flatten();
                 found.or_else(|| {
                     let (index, runs) =
-                        self.next_leaf(right, start.saturating_sub(before), count)?;
+                        self.next_leaf_with(right, start.saturating_sub(before), count)?;
                     Some((before + index, runs))
                 })
             }

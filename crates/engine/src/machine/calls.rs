@@ -16,6 +16,8 @@ use crate::value::{Symbol, Value};
 /// blocks, before it is hot. That takes about as long as compiling it.
 const BASE_CALLS: u32 = 10_000;
 const CALLS_PER_BLOCK: u32 = 500;
+/// Nothing is hot before this much work, as starting the backend takes a few milliseconds.
+const FIRST_HOT_TICKS: u64 = 300_000;
 /// A call from native code into the table engine costs as much as this many within it.
 const CROSSING_WEIGHT: u32 = 4;
 
@@ -57,6 +59,12 @@ impl Functions {
             compiled: (0..symbols).map(|_| None).collect(),
             derived: Vec::new(),
         }
+    }
+
+    /// A function that uses up the fuel within one call is hot, however seldom it is called.
+    pub fn note_long_loop(&mut self, function: FunctionId) {
+        let countdown = &mut self.entries[function.index()].countdown;
+        *countdown = countdown.saturating_sub(BASE_CALLS);
     }
 
     pub fn add(&mut self, derived: Derived) -> FunctionId {
@@ -145,6 +153,12 @@ impl Machine {
                 self.functions.entries[function.index()].countdown = u32::MAX;
                 Ok(None)
             }
+            Tier::Warming
+                if !self.options.compiles_at_once && self.meter.ticks < FIRST_HOT_TICKS =>
+            {
+                self.functions.entries[function.index()].countdown = BASE_CALLS;
+                Ok(None)
+            }
             Tier::Warming => {
                 self.results(function);
                 let code = self
@@ -188,7 +202,7 @@ impl Machine {
             }
         };
         let entry = &mut self.functions.entries[function.index()];
-        (entry.start, entry.countdown) = (self.table.add(&form), countdown);
+        (entry.start, entry.countdown) = (self.table.add(function, &form), countdown);
         self.functions.compiled[function.index()] = Some(Compiled { form, tier: Tier::Warming });
     }
 }

@@ -22,7 +22,7 @@ pub(crate) struct Meter {
     /// What `fuel` was when the totals were last brought up to date.
     granted: i64,
     pub limits: Limits,
-    ticks: u64,
+    pub ticks: u64,
     stats: Stats,
     /// The rewrites and ticks from before the current limits.
     before_limits: (u64, u64),

@@ -3,11 +3,11 @@
 use super::{
     Address, Burn, CASES, FEW, Instruction, List, Rare, SPARE, Slot, Start, Table, node_key,
 };
-use crate::form::{Block, BlockId, Case, Exit, Function, Operand, Reg, SiteId, Step};
+use crate::form::{Block, BlockId, Case, Exit, Function, FunctionId, Operand, Reg, SiteId, Step};
 use crate::value::{Header, Value};
 
 impl Table {
-    pub fn add(&mut self, function: &Function) -> Start {
+    pub fn add(&mut self, id: FunctionId, function: &Function) -> Start {
         let start =
             Start { address: self.code.len() as Address, parameters: self.slots.len() as Slot };
         self.slots.resize(self.slots.len() + function.registers.max(FEW), Value::NULL);
@@ -15,7 +15,7 @@ impl Table {
         order.sort_by_key(|block| function.blocks[block.index()].is_cold);
         let mut addresses = vec![0; function.blocks.len()];
         let mut encoder =
-            Encoder { table: self, function, first_slot: start.parameters, burn: None };
+            Encoder { table: self, id, function, first_slot: start.parameters, burn: None };
         for (place, id) in order.iter().enumerate() {
             addresses[id.index()] = encoder.table.code.len() as Address;
             let next = encoder.block(*id);
@@ -52,6 +52,7 @@ impl Table {
 
 struct Encoder<'a> {
     table: &'a mut Table,
+    id: FunctionId,
     function: &'a Function,
     first_slot: Slot,
     /// Fuel that waits for an instruction to burn it.
@@ -143,9 +144,11 @@ impl Encoder<'_> {
                 self.burn = Some(Burn { fuel, site: site.unwrap_or(SiteId::NONE) });
                 return;
             }
-            Step::Poll { ref saved } => {
-                Instruction::Rare(Rare::Poll { saved: self.list(saved), burn: self.take_burn() })
-            }
+            Step::Poll { ref saved } => Instruction::Rare(Rare::Poll {
+                function: self.id,
+                saved: self.list(saved),
+                burn: self.take_burn(),
+            }),
         };
         self.table.code.push(instruction);
     }

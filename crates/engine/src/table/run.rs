@@ -45,7 +45,8 @@ impl Machine {
                     return Ok(otherwise as usize);
                 }
             }
-            Instruction::Rare(Rare::Poll { saved, .. }) => {
+            Instruction::Rare(Rare::Poll { function, saved, .. }) => {
+                self.functions.note_long_loop(function);
                 self.save(&saved);
                 self.arguments.clear();
                 self.poll()?;

@@ -29,7 +29,8 @@ impl Emitter<'_, '_> {
         self.jump(join);
 
         self.builder.switch_to_block(slow);
-        let site = self.operand(Operand::Fixed(Value(self.site.unwrap_or(SiteId::NONE).0)));
+        let site = Value::from_index(self.site.unwrap_or(SiteId::NONE).0 as usize);
+        let site = self.operand(Operand::Fixed(site));
         let answer = self.ask(Request::Builtin, builtin as u32, &[args[0], args[1], site]);
         let value = self.builder.ins().ireduce(WORD, answer);
         self.set(to, value);
