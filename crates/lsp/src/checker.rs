@@ -77,6 +77,7 @@ struct Publisher {
 
 #[derive(Default)]
 struct Shown {
+    opening: Option<u64>,
     version: Option<i32>,
     diagnostics: Vec<lsp::Diagnostic>,
     /// The slow diagnostics, and the text that they were found in.
@@ -147,9 +148,11 @@ impl Publisher {
             let range = snapshot.lines(file).range(moved.apply(*range)?);
             Some(lsp::Diagnostic { range, ..diagnostic.clone() })
         }));
-        if (version, &list) != (shown.version, &shown.diagnostics) {
+        // A client drops the diagnostics of a file that it closes, even if it opens it again at once.
+        let opening = snapshot.state.documents.get(&uri).map(|document| document.opening);
+        if (opening, version, &list) != (shown.opening, shown.version, &shown.diagnostics) {
             send(&snapshot.peer, uri, list.clone(), version);
-            (shown.version, shown.diagnostics) = (version, list);
+            (shown.opening, shown.version, shown.diagnostics) = (opening, version, list);
         }
     }
 

@@ -83,6 +83,8 @@ pub(crate) struct State {
 pub(crate) struct Document {
     pub(crate) file: File,
     pub(crate) version: i32,
+    /// Differs each time the file is opened, whereas versions may start again.
+    pub(crate) opening: u64,
     /// As the client has it. The database changes line ends.
     text: Arc<str>,
 }
@@ -148,13 +150,16 @@ impl Workspace {
             if language_id == "rewright" { Ok(Dialect::Rw) } else { language_id.parse() };
         self.db.set_dialect(file, language.ok().filter(|&it| Some(it) != Dialect::of_path(&path)));
         let state = self.upheaval();
-        state.documents.insert(uri, Document { file, version, text: text.into() });
+        let opening = state.upheavals;
+        state.documents.insert(uri, Document { file, version, opening, text: text.into() });
         state.latest = Some(file);
     }
 
     pub(crate) fn edit(&mut self, params: DidChangeTextDocumentParams) {
         let (uri, version) = (params.text_document.uri, params.text_document.version);
-        let Some(Document { file, mut text, .. }) = self.state.documents.get(&uri).cloned() else {
+        let Some(Document { file, opening, mut text, .. }) =
+            self.state.documents.get(&uri).cloned()
+        else {
             return;
         };
         for change in params.content_changes {
@@ -169,7 +174,7 @@ impl Workspace {
         }
         let path = file.path(&self.db).to_owned();
         let state = self.state_mut();
-        state.documents.insert(uri, Document { file, version, text: text.clone() });
+        state.documents.insert(uri, Document { file, version, opening, text: text.clone() });
         state.latest = Some(file);
         state.edits += 1;
         self.db.set_text(&path, &text);

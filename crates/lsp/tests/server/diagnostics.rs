@@ -20,6 +20,17 @@ fn an_edit_reaches_the_files_that_import_it() {
 }
 
 #[test]
+fn a_file_that_is_opened_again_gets_its_diagnostics_again() {
+    let mut editor = Editor::new(&[], json!({}));
+    let uri = editor.open("main.rw", "eval nope");
+    editor.settle();
+    // Without a `didClose` in between, the checker cannot have seen the file closed.
+    editor.open("main.rw", "eval nope");
+    let published = editor.wait(|message| message["params"]["uri"] == uri.as_str());
+    assert_eq!(published["params"]["diagnostics"][0]["code"], "unknown-name");
+}
+
+#[test]
 fn changes_on_disk_are_noticed_without_being_reported() {
     let mut editor = Editor::new(&[], json!({}));
     editor.open("main.rw", "import \"nat.rw\" [allow: nope]");
