@@ -1,13 +1,13 @@
 //! Which operators of a program have a proof, for all of them at once.
 
 use indexmap::IndexSet;
+use rewright_terms::graph::strong_components;
 use rewright_terms::{Budget, OpId, Program, Rule, Term};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::findings::may_fork;
 use crate::prove::is_proved;
 use crate::search::driving::suspect_groups;
-use crate::theory::graph::strong_components;
 use crate::theory::translate::check_supported;
 use crate::{Property, Relation};
 

@@ -6,6 +6,7 @@ mod budget;
 mod builtin;
 pub mod canonical;
 pub mod determinism;
+pub mod graph;
 mod ids;
 mod language;
 mod limits;

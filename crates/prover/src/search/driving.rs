@@ -3,6 +3,7 @@
 
 use std::collections::VecDeque;
 
+use rewright_terms::graph::cyclic_components;
 use rewright_terms::{Budget, Head, OpId, Program, Substitution, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,7 +11,6 @@ use super::samples::Samples;
 use crate::Bounded;
 use crate::check::symbolic::{Run, Symbolic};
 use crate::proof::counterexample::EvaluationLoop;
-use crate::theory::graph::cyclic_components;
 use crate::theory::shape::{contains, renumbered, var, variable_bound, variable_sorts};
 
 /// The groups of mutually recursive operators among `ops` that are not plainly structural.
