@@ -6,9 +6,6 @@
 
 use std::cmp::Ordering;
 
-use rustc_hash::FxHashSet;
-
-use crate::term::SHARING_SIZE;
 use crate::{Head, OpId, Signature, Term, deep};
 
 /// The canonical form of any term.
@@ -87,24 +84,7 @@ pub fn assoc_root(signature: &Signature, term: &Term) -> Option<OpId> {
 /// The order of commutative arguments: by root, by number of arguments, then by the arguments from
 /// the left. Literals come first, by value, and then operators in the order of their declarations.
 pub fn compare(signature: &Signature, left: &Term, right: &Term) -> Ordering {
-    let mut pending = Vec::new();
-    let mut seen = FxHashSet::default();
-    let (mut left, mut right) = (left, right);
-    loop {
-        let pair = (left.address(), right.address());
-        if pair.0 != pair.1 && (left.size() < SHARING_SIZE as usize || seen.insert(pair)) {
-            let order = compare_heads(signature, left.head(), right.head())
-                .then(left.args().len().cmp(&right.args().len()));
-            if order.is_ne() {
-                return order;
-            }
-            pending.extend(left.args().iter().zip(right.args()).rev());
-        }
-        match pending.pop() {
-            Some(next) => (left, right) = next,
-            None => return Ordering::Equal,
-        }
-    }
+    left.compare_by(right, |left, right| compare_heads(signature, left, right))
 }
 
 fn compare_heads(signature: &Signature, left: &Head, right: &Head) -> Ordering {

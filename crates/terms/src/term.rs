@@ -36,7 +36,7 @@ pub enum Head {
 pub type Position = Vec<u32>;
 
 /// From this size on, a comparison remembers the pairs it has seen, since they may be shared.
-pub(crate) const SHARING_SIZE: u32 = 1 << 10;
+const SHARING_SIZE: u32 = 1 << 10;
 
 impl Term {
     pub fn new(head: Head, args: impl IntoIterator<Item = Term>) -> Term {
@@ -188,18 +188,21 @@ impl Term {
     pub fn address(&self) -> usize {
         Arc::as_ptr(&self.0).addr()
     }
-}
 
-impl Ord for Term {
-    fn cmp(&self, other: &Term) -> Ordering {
+    /// Orders by root, by number of arguments, then by the arguments from the left.
+    pub(crate) fn compare_by(
+        &self,
+        other: &Term,
+        compare_heads: impl Fn(&Head, &Head) -> Ordering,
+    ) -> Ordering {
         let mut pending = Vec::new();
         let mut seen = FxHashSet::default();
         let (mut left, mut right) = (self, other);
         loop {
             let pair = (left.address(), right.address());
             if pair.0 != pair.1 && (left.0.size < SHARING_SIZE || seen.insert(pair)) {
-                let order =
-                    (left.head(), left.args().len()).cmp(&(right.head(), right.args().len()));
+                let order = compare_heads(left.head(), right.head())
+                    .then(left.args().len().cmp(&right.args().len()));
                 if order.is_ne() {
                     return order;
                 }
@@ -210,6 +213,12 @@ impl Ord for Term {
                 None => return Ordering::Equal,
             }
         }
+    }
+}
+
+impl Ord for Term {
+    fn cmp(&self, other: &Term) -> Ordering {
+        self.compare_by(other, Head::cmp)
     }
 }
 
