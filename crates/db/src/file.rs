@@ -4,11 +4,10 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ::line_index::LineIndex;
 use rewright_syntax::encoding::Encoding;
 use rewright_syntax::{Dialect, Parse, TextRange, TextSize};
 
-use crate::{Db, dialect_at};
+use crate::{ColumnUnit, Db, LineIndex, dialect_at};
 
 #[salsa::input(debug)]
 pub struct File {
@@ -82,9 +81,10 @@ pub fn parse(db: &dyn Db, file: File) -> Parse {
     Parse::file(dialect(db, file), file.contents(db).clone().unwrap_or_default())
 }
 
+/// Its columns count characters.
 #[salsa::tracked(no_eq)]
 pub fn line_index(db: &dyn Db, file: File) -> LineIndex {
-    LineIndex::new(file.text(db))
+    LineIndex::new(file.contents(db).clone().unwrap_or_default(), ColumnUnit::Character)
 }
 
 /// Why a file cannot be read. Unlike its contents, this does not change with each edit.

@@ -9,6 +9,7 @@ mod database;
 mod declarations;
 mod file;
 mod import_graph;
+mod lines;
 mod lower;
 mod problems;
 mod program;
@@ -18,7 +19,6 @@ mod source;
 #[cfg(test)]
 mod tests;
 
-pub use ::line_index::{LineCol, LineIndex, WideEncoding, WideLineCol};
 pub use configuration::{
     CONFIG_NAME, Config, InputLanguage, Level, Settings, config, config_file, dialect_at, settings,
 };
@@ -26,6 +26,7 @@ pub use database::{Database, Db, Loader, NoFiles};
 pub use declarations::{Declaration, DeclarationKind, Symbol};
 pub use file::{File, FilePosition, FileRange, Unreadable, dialect, line_index, parse};
 pub use import_graph::{closure, context, imports};
+pub use lines::{ColumnUnit, LineCol, LineIndex};
 pub use lower::{combinators, lower_goal, lower_pattern, lower_query, lower_term};
 pub use problems::{Fault, faults};
 pub use program::{

@@ -1,16 +1,20 @@
 //! What the client and the server can do, and the user's settings.
 
+use rewright_db::ColumnUnit;
 use rewright_ide::editor::COMMANDS;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{ClientCapabilities, ServerCapabilities};
 
 use crate::handlers::tokens;
-use crate::lines::Encoding;
+
+/// The position encodings of the protocol.
+const ENCODINGS: [(&str, ColumnUnit); 3] =
+    [("utf-8", ColumnUnit::Byte), ("utf-16", ColumnUnit::Utf16), ("utf-32", ColumnUnit::Character)];
 
 /// What the client has said that it can do.
 pub(crate) struct Abilities {
-    pub(crate) encoding: Encoding,
+    pub(crate) encoding: ColumnUnit,
     pub(crate) markdown: bool,
     pub(crate) snippets: bool,
     pub(crate) nest_symbols: bool,
@@ -29,13 +33,15 @@ pub(crate) struct Abilities {
 impl Abilities {
     pub(crate) fn of(capabilities: &ClientCapabilities) -> Abilities {
         let offers = capabilities.general.as_ref().and_then(|it| it.position_encodings.as_deref());
+        let mut offers = offers.unwrap_or_default().iter();
+        let encoding = offers.find_map(|offer| ENCODINGS.iter().find(|it| it.0 == offer.as_str()));
         let all = json!(capabilities);
         let has = |path: &str| all.pointer(path) == Some(&Value::Bool(true));
         let lists = |path: &str, entry: &str| {
             all.pointer(path).and_then(Value::as_array).is_some_and(|it| it.contains(&entry.into()))
         };
         Abilities {
-            encoding: Encoding::negotiate(offers.unwrap_or_default()),
+            encoding: encoding.map_or(ColumnUnit::Utf16, |it| it.1),
             markdown: lists("/textDocument/hover/contentFormat", "markdown"),
             snippets: has("/textDocument/completion/completionItem/snippetSupport"),
             nest_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
@@ -52,10 +58,10 @@ impl Abilities {
     }
 }
 
-pub(crate) fn of_server(encoding: Encoding) -> ServerCapabilities {
+pub(crate) fn of_server(encoding: ColumnUnit) -> ServerCapabilities {
     let commands: Vec<&str> = COMMANDS.iter().map(|command| command.id).collect();
     let capabilities = json!({
-        "positionEncoding": encoding.kind(),
+        "positionEncoding": ENCODINGS.iter().find(|it| it.1 == encoding).map(|it| it.0),
         "textDocumentSync": { "openClose": true, "change": 2, "save": true },
         "callHierarchyProvider": true,
         "codeActionProvider": { "codeActionKinds": ["quickfix", "refactor.rewrite"] },

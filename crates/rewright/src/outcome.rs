@@ -3,6 +3,8 @@
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
+pub use rewright_syntax::counted;
+
 use crate::report::plain;
 
 pub type Outcome = Result<Status, Failure>;
@@ -55,10 +57,4 @@ pub fn exit_code(outcome: Outcome) -> ExitCode {
 /// Prints a line on standard error. Unlike `eprintln!`, it escapes users' text and never panics.
 pub fn note(line: &str) {
     _ = writeln!(io::stderr(), "{}", plain(line));
-}
-
-/// `1 file`, `2 files`
-pub fn counted(count: usize, noun: &str) -> String {
-    let ending = if noun.ends_with('x') { "es" } else { "s" };
-    format!("{count} {noun}{}", if count == 1 { "" } else { ending })
 }

@@ -8,7 +8,8 @@ use std::borrow::Cow;
 pub use human::Human;
 pub use machine::{github, json, sarif};
 use rewright_ide::TextSize;
-use rewright_ide::db::{LineIndex, WideEncoding};
+use rewright_ide::db::LineIndex;
+use rewright_syntax::clipped;
 
 /// Text that a terminal shows as it is. Line breaks and tabs stay.
 pub fn plain(text: &str) -> Cow<'_, str> {
@@ -29,16 +30,7 @@ fn is_unsafe(c: char) -> bool {
 /// The line and the column in characters, both from 1.
 pub fn line_and_column(index: &LineIndex, offset: TextSize) -> (u32, u32) {
     let place = index.line_col(offset);
-    let column = index.to_wide(WideEncoding::Utf32, place).map_or(place.col, |wide| wide.col);
-    (place.line + 1, column + 1)
-}
-
-/// Cuts a line short with `…`.
-fn clipped(line: &str, max_chars: usize) -> Cow<'_, str> {
-    match line.char_indices().nth(max_chars) {
-        Some((end, _)) => Cow::Owned(format!("{}…", &line[..end])),
-        None => Cow::Borrowed(line),
-    }
+    (place.line + 1, place.column + 1)
 }
 
 /// The witness and the notes of a diagnostic, in lines of a bounded length.

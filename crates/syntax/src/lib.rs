@@ -20,14 +20,16 @@ mod rw;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod wording;
 mod wst;
 
 pub use dialect::{Conventions, Dialect};
 pub use format::format;
 pub use parse::Parse;
-pub use problem::{Problem, Replacement, nearest, one_of, quoted};
+pub use problem::{Problem, Replacement};
 pub use rowan::{TextRange, TextSize};
 pub use tree::{SyntaxElement, SyntaxKind, SyntaxNode, SyntaxToken};
+pub use wording::{clipped, counted, nearest, one_of, quoted};
 
 /// The largest file that is read, in bytes.
 pub const MAX_FILE_BYTES: usize = 64 << 20;

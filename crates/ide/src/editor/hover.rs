@@ -4,6 +4,7 @@ use rewright_db::ast::{ExprKind, ItemKind};
 use rewright_db::{
     Db, File, FilePosition, Site, Symbol, TextRange, declaration_sites, dialect, scope, source,
 };
+use rewright_syntax::clipped;
 
 use super::entity::{Profile, combinator, documentation, sort_name, visible};
 use crate::providers::HOVERS;
@@ -90,10 +91,7 @@ fn head(site: Site<'_>) -> &str {
 }
 
 fn shortened(lines: &[&str]) -> String {
-    let line = |line: &&str| match line.char_indices().nth(MAX_LINE_CHARS) {
-        Some((end, _)) => format!("{}…\n", &line[..end]),
-        None => format!("{line}\n"),
-    };
+    let line = |line: &&str| format!("{}\n", clipped(line, MAX_LINE_CHARS));
     let shown: String = lines.iter().take(MAX_LINES).map(line).collect();
     shown + if lines.len() > MAX_LINES { "…" } else { "" }
 }

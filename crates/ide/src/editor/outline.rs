@@ -4,6 +4,7 @@ use rewright_db::ast::{Item, ItemId, ItemKind};
 use rewright_db::{
     Db, File, FileRange, Meaning, Source, TextRange, dialect, parse, program, source,
 };
+use rewright_syntax::counted;
 
 use super::entity::{Kind, fit};
 use super::roots::excerpt;
@@ -38,8 +39,7 @@ pub fn outline(db: &dyn Db, file: File) -> Vec<Entry> {
         let Some(mut entry) = entry(db, source, id) else { continue };
         if let ItemKind::Equation(_) = item.kind {
             entry.place.range = item.range.cover(run[run.len() - 1].1.range);
-            entry.detail =
-                format!("{} equation{}", run.len(), if run.len() == 1 { "" } else { "s" });
+            entry.detail = counted(run.len(), "equation");
         }
         match entries.last_mut() {
             Some(parent) if item.parent.is_some() && item.parent == last_parent => {

@@ -1,6 +1,7 @@
 //! A diagnostic as the protocol has it.
 
 use rewright_ide::{Diagnostic, Level};
+use rewright_syntax::clipped;
 use serde_json::json;
 use tower_lsp_server::ls_types::{
     self as lsp, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
@@ -13,12 +14,8 @@ const WITNESS_CHARS: usize = 300;
 
 pub(crate) fn to_protocol(snapshot: &Snapshot, diagnostic: &Diagnostic) -> lsp::Diagnostic {
     let Diagnostic { lint, level, message, witness, notes, related, .. } = diagnostic;
-    let unsaid = witness.iter().filter(|term| !message.contains(*term)).map(|term| {
-        match term.char_indices().nth(WITNESS_CHARS) {
-            Some((end, _)) => format!("witness: {}…", &term[..end]),
-            None => format!("witness: {term}"),
-        }
-    });
+    let unsaid = witness.iter().filter(|term| !message.contains(*term));
+    let unsaid = unsaid.map(|term| format!("witness: {}", clipped(term, WITNESS_CHARS)));
     let lines: Vec<String> =
         [message.clone()].into_iter().chain(unsaid).chain(notes.clone()).collect();
     let related = related.iter().filter_map(|(place, message)| {

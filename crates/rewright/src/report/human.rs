@@ -9,13 +9,13 @@ use miette::{
     GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, Severity,
     SourceCode, SourceSpan, SpanContents,
 };
-use rewright_ide::db::{LineIndex, line_index};
+use rewright_ide::db::{ColumnUnit, LineIndex, line_index};
 use rewright_ide::{Diagnostic, FileRange, Level, TextRange};
+use rewright_syntax::{clipped, counted};
 
-use super::{clipped, evidence, line_and_column, plain};
+use super::{evidence, line_and_column, plain};
 use crate::files::Files;
 use crate::input::Snippet;
-use crate::outcome::counted;
 
 const MAX_PER_FILE: usize = 200;
 const MAX_RELATED: usize = 6;
@@ -66,7 +66,7 @@ impl Human {
         snippet: &Snippet,
         diagnostics: impl Iterator<Item = Diagnostic>,
     ) -> io::Result<()> {
-        let index = LineIndex::new(snippet.text);
+        let index = LineIndex::new(snippet.text.into(), ColumnUnit::Character);
         for diagnostic in diagnostics.take(MAX_PER_FILE) {
             let mut report = Report::new(&Diagnostic { fixes: Vec::new(), ..diagnostic.clone() });
             report.quote(snippet.origin, snippet.text, &index, diagnostic.range, None);
@@ -155,9 +155,8 @@ impl Report {
         label: Option<&str>,
     ) {
         let (line, column) = line_and_column(index, range.start());
-        let bounds = index.line(line - 1).unwrap_or(range);
-        let (line_start, from) = (usize::from(bounds.start()), usize::from(range.start()));
-        let line_end = (line_start + text[bounds].trim_end_matches(['\n', '\r']).len()).max(from);
+        let (bounds, from) = (index.line(line - 1), usize::from(range.start()));
+        let (line_start, line_end) = (bounds.start().into(), from.max(bounds.end().into()));
         let to = usize::from(range.end()).min(line_end);
         let before = match text[line_start..from].char_indices().nth_back(MAX_CHARS[0]) {
             Some((cut, _)) => format!("…{}", &text[line_start + cut..from]),
