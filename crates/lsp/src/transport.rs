@@ -10,14 +10,20 @@ use std::panic::AssertUnwindSafe;
 use std::sync::mpsc::Sender;
 use std::task::Poll;
 use std::thread::{self, JoinHandle};
+use std::time::Duration;
 
 use futures::{FutureExt, SinkExt, StreamExt};
 use serde::Serialize;
+use tokio::task::JoinSet;
+use tokio::time::timeout;
 use tower_lsp_server::jsonrpc::{Error, Request, Response};
 use tower_lsp_server::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
 
 use frames::Incoming;
+
+/// How long `shutdown` waits for the answers to earlier requests.
+const GRACE: Duration = Duration::from_secs(1);
 
 /// Serves until `exit` or the end of the input, and says whether `shutdown` came first.
 pub(crate) async fn run(
@@ -40,15 +46,20 @@ pub(crate) async fn run(
         }
     });
 
-    let mut was_shut_down = false;
+    let (mut running, mut was_shut_down) = (JoinSet::new(), false);
     while let Some(message) = incoming.recv().await {
         match message {
             Incoming::Malformed(response) => outbox.send(&response),
             Incoming::Response(response) => drop(responses.send(response).await),
             Incoming::Request(request) if request.method() == "exit" => break,
             Incoming::Request(request) => {
-                was_shut_down |= request.method() == "shutdown";
-                start(&mut service, request, outbox.clone()).await;
+                if request.method() == "shutdown" {
+                    was_shut_down = true;
+                    _ = timeout(GRACE, async { while running.join_next().await.is_some() {} })
+                        .await;
+                }
+                start(&mut service, request, outbox.clone(), &mut running).await;
+                while running.try_join_next().is_some() {}
             }
         }
     }
@@ -56,7 +67,12 @@ pub(crate) async fn run(
 }
 
 /// Runs a handler up to its first wait, so that all of them begin in the order of their messages.
-async fn start(service: &mut LspService<impl LanguageServer>, request: Request, outbox: Outbox) {
+async fn start(
+    service: &mut LspService<impl LanguageServer>,
+    request: Request,
+    outbox: Outbox,
+    running: &mut JoinSet<()>,
+) {
     let id = request.id().cloned();
     let handler = AssertUnwindSafe(service.call(request)).catch_unwind();
     let mut answer = Box::pin(async move {
@@ -69,7 +85,7 @@ async fn start(service: &mut LspService<impl LanguageServer>, request: Request, 
         outbox.send(&response);
     });
     if std::future::poll_fn(|context| Poll::Ready(answer.poll_unpin(context))).await.is_pending() {
-        tokio::spawn(answer);
+        running.spawn(answer);
     }
 }
 

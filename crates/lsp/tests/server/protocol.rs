@@ -79,3 +79,15 @@ fn positions_are_in_the_negotiated_encoding() {
         assert!(editor.codes("a.rw").is_empty());
     }
 }
+
+#[test]
+fn requests_before_a_shutdown_are_answered() {
+    let (mut client, server) = connect();
+    client.initialize("/no/such/folder".as_ref(), json!({}));
+    client.open("untitled:a", "eval 1");
+    let hover = client.start("textDocument/hover", at("untitled:a", "eval 1", "1"));
+    client.start("shutdown", Value::Null);
+    client.notify("exit", Value::Null);
+    assert_eq!(client.response(hover)["result"]["contents"]["value"], "Of sort Int");
+    assert!(server.join().unwrap());
+}
