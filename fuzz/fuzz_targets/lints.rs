@@ -5,6 +5,10 @@
 use rewright_db::lower_query;
 use rewright_ide::{Db, File, apply_edits, check, errors, safe_edits};
 
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    rewright_fuzz::mutate(data, size, max_size, seed)
+});
+
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let (mut db, file) = rewright_fuzz::open(text);
     let found = check(&db, file);

@@ -6,6 +6,10 @@ use rewright_db::ast::ItemKind;
 use rewright_db::{Meaning, equation_site, faults, program, source};
 use rewright_terms::{Head, Signature, Term, Variable};
 
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    rewright_fuzz::mutate(data, size, max_size, seed)
+});
+
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let (db, file) = rewright_fuzz::open(text);
     let (program, source) = (program(&db, file), source(&db, file));

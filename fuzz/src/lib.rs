@@ -1,6 +1,10 @@
 //! What the fuzz targets share.
 
+mod mutation;
+
 use rewright_db::{Database, Dialect, File, parse};
+
+pub use crate::mutation::mutate;
 
 /// The text as a file in the dialect that reads it best, so that any program is a seed as it is.
 pub fn open(text: &str) -> (Database, File) {
