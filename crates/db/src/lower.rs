@@ -26,7 +26,7 @@ pub use self::strategies::combinators;
 
 use self::candidates::Candidate;
 use self::overloads::Sorts;
-use self::terms::{Place, Want};
+use self::terms::{Place, Task, Want};
 use crate::declarations::{declarations, visible_builtin_sorts};
 use crate::scope::scope_of;
 use crate::source::{Reading, SourceMap};
@@ -142,6 +142,9 @@ struct Lowerer<'a> {
     generation: u32,
     possible_sorts: FxHashMap<ExprId, Sorts>,
     suggestions: FxHashMap<Word, Option<String>>,
+    tasks: Vec<Task>,
+    /// The terms that wait for a task.
+    finished: Vec<Term>,
 
     /// The variables of the rule being lowered, and their ids by name.
     variables: Vec<Variable>,
@@ -194,6 +197,8 @@ impl<'a> Lowerer<'a> {
             generation: 0,
             possible_sorts: FxHashMap::default(),
             suggestions: FxHashMap::default(),
+            tasks: Vec::new(),
+            finished: Vec::new(),
             variables: Vec::new(),
             variable_ids: FxHashMap::default(),
             equation_head: None,
@@ -260,7 +265,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn refer(&mut self, name: Ident, symbol: Symbol) {
-        self.map.references.push((name.range, symbol));
+        if !name.range.is_empty() {
+            self.map.references.push((name.range, symbol));
+        }
     }
 
     fn declare(&mut self, item: ItemId, name: Ident, symbol: Symbol) {

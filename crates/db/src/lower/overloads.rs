@@ -5,7 +5,7 @@
 //! for a term with errors is the one with the fewest.
 
 use rewright_syntax::ast::{ExprId, ExprKind};
-use rewright_terms::{Builtin, OpId, SortId, deep};
+use rewright_terms::{Builtin, OpId, SortId};
 use smallvec::{SmallVec, smallvec};
 
 use super::Lowerer;
@@ -92,39 +92,65 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn possible_sorts(&mut self, expr: ExprId, place: Place) -> Sorts {
-        if let Some(known) = self.possible_sorts.get(&expr) {
-            return known.clone();
+        if let Some(sorts) = self.settled_sorts(expr) {
+            return sorts;
         }
-        let arguments = self.module.arguments(expr);
-        let sorts = match self.module[expr].kind {
-            ExprKind::String => return smallvec![(SortId::STRING, 0)],
-            ExprKind::Wildcard | ExprKind::Missing | ExprKind::Sequence => return Sorts::new(),
-            ExprKind::Conditional => {
-                deep(|| self.common_sorts([(arguments[1], place), (arguments[2], place)]))
+        // From the leaves up, so that no recursion follows a chain.
+        let (mut open, mut next) = (vec![expr], 0);
+        while let Some(&parent) = open.get(next) {
+            let arguments = self.module.arguments(parent).iter();
+            open.extend(arguments.filter(|&&it| self.settled_sorts(it).is_none()));
+            next += 1;
+        }
+        for &expr in open.iter().rev() {
+            let sorts = self.weigh_readings(expr, place);
+            self.possible_sorts.insert(expr, sorts);
+        }
+        self.possible_sorts[&expr].clone()
+    }
+
+    /// The sorts of an expression, if they are known or do not depend on its arguments.
+    fn settled_sorts(&mut self, expr: ExprId) -> Option<Sorts> {
+        match self.module[expr].kind {
+            ExprKind::String => return Some(smallvec![(SortId::STRING, 0)]),
+            ExprKind::Wildcard | ExprKind::Missing | ExprKind::Sequence => {
+                return Some(Sorts::new());
             }
+            ExprKind::Conditional => {}
             ExprKind::Name | ExprKind::Infix | ExprKind::Numeral => {
                 let candidates = self.candidates(self.module[expr].head.word);
-                let fitting: SmallVec<[&Candidate; 4]> = candidates
-                    .iter()
-                    .filter(|it| it.is_usable && self.has_form(it, expr))
-                    .collect();
-                // What lies below a name with one reading weighs on no choice above it.
-                if let [only] = fitting[..] {
-                    return smallvec![(only.result, 0)];
+                let mut fitting = self.usable(&candidates, expr);
+                match (fitting.next(), fitting.next()) {
+                    (None, _) => return Some(Sorts::new()),
+                    // What lies below a name with one reading weighs on no choice above it.
+                    (Some(only), None) => return Some(smallvec![(only.result, 0)]),
+                    _ => {}
                 }
-                let mut sorts = Sorts::new();
-                for candidate in fitting {
-                    offer(
-                        &mut sorts,
-                        candidate.result,
-                        deep(|| self.price(expr, candidate, place)),
-                    );
-                }
-                sorts
             }
-        };
-        self.possible_sorts.insert(expr, sorts.clone());
+        }
+        self.possible_sorts.get(&expr).cloned()
+    }
+
+    /// The sorts of an expression whose arguments are settled.
+    fn weigh_readings(&mut self, expr: ExprId, place: Place) -> Sorts {
+        if self.module[expr].kind == ExprKind::Conditional {
+            let arguments = self.module.arguments(expr);
+            return self.common_sorts([(arguments[1], place), (arguments[2], place)]);
+        }
+        let candidates = self.candidates(self.module[expr].head.word);
+        let mut sorts = Sorts::new();
+        for candidate in self.usable(&candidates, expr).collect::<SmallVec<[_; 4]>>() {
+            offer(&mut sorts, candidate.result, self.price(expr, candidate, place));
+        }
         sorts
+    }
+
+    fn usable<'c>(
+        &self,
+        candidates: &'c [Candidate],
+        expr: ExprId,
+    ) -> impl Iterator<Item = &'c Candidate> {
+        candidates.iter().filter(move |it| it.is_usable && self.has_form(it, expr))
     }
 
     fn price(&mut self, expr: ExprId, candidate: &Candidate, place: Place) -> Price {

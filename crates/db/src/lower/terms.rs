@@ -28,15 +28,52 @@ pub(super) enum Place {
     Ground,
 }
 
+/// What is left to do of the terms being lowered. A chain may be millions of links long, and these
+/// take far less room than the frames of a recursion.
+pub(super) enum Task {
+    /// Lowers an expression. `chain` is the reading of the associative infix operator above it.
+    Lower { expr: ExprId, want: Want, chain: Option<u32> },
+    /// Applies a head to the finished terms from `first` on.
+    Apply { expr: ExprId, head: Head, first: usize, is_negative_numeral: bool },
+}
+
 impl Lowerer<'_> {
     /// After an error, the term is a mere stand-in.
     pub(super) fn term(&mut self, expr: ExprId, want: Want, place: Place) -> Term {
+        let outer_tasks = self.tasks.len();
+        self.start_term(expr, want, place, None);
+        while self.tasks.len() > outer_tasks {
+            match self.tasks.pop().expect("there are tasks") {
+                Task::Lower { expr, want, chain } => self.start_term(expr, want, place, chain),
+                Task::Apply { expr, head, first, is_negative_numeral } => {
+                    let mut term = Term::new(head, self.finished.drain(first..));
+                    if is_negative_numeral && let Head::Int(value) = term.args()[0].head() {
+                        self.settle(expr, SortId::INT, Want::Any);
+                        term = Term::int(-value);
+                    }
+                    self.finished.push(term);
+                }
+            }
+        }
+        self.finished.pop().expect("the tasks leave one term")
+    }
+
+    /// Finishes a term, or leaves the tasks that do.
+    fn start_term(&mut self, expr: ExprId, want: Want, place: Place, chain: Option<u32>) {
         if let Want::Sort(sort) = want {
             self.map.expected[expr.index()] = Some(sort);
         }
         let term = match self.module[expr].kind {
             ExprKind::Name | ExprKind::Infix | ExprKind::Numeral => {
-                self.application(expr, want, place)
+                let candidates = self.candidates(self.module[expr].head.word);
+                match self.choose(expr, &candidates, want, place) {
+                    Choice::One(candidate) => {
+                        let term = self.application(expr, candidate, want, place, chain);
+                        return self.finished.extend(term);
+                    }
+                    choice => deep(|| self.unresolved(expr, &candidates, choice, want, place)),
+                }
+                None
             }
             ExprKind::String => {
                 self.settle(expr, SortId::STRING, want);
@@ -57,7 +94,7 @@ impl Lowerer<'_> {
                 None
             }
         };
-        term.unwrap_or_else(|| Term::bool(false))
+        self.finished.push(term.unwrap_or_else(|| Term::bool(false)));
     }
 
     /// Two terms of one sort, of which the first has the say if they differ.
@@ -79,16 +116,21 @@ impl Lowerer<'_> {
         if self.is_sort(sort) { Want::Sort(sort) } else { Want::Unknown }
     }
 
-    fn application(&mut self, expr: ExprId, want: Want, place: Place) -> Option<Term> {
-        let candidates = self.candidates(self.module[expr].head.word);
-        let candidate = match self.choose(expr, &candidates, want, place) {
-            Choice::One(candidate) => candidate,
-            choice => {
-                deep(|| self.unresolved(expr, &candidates, choice, want, place));
-                return None;
-            }
-        };
+    /// Gives the term, unless it leaves tasks for its arguments.
+    fn application(
+        &mut self,
+        expr: ExprId,
+        candidate: &Candidate,
+        want: Want,
+        place: Place,
+        chain: Option<u32>,
+    ) -> Option<Term> {
         self.map.reading_of[expr.index()] = candidate.reading;
+        // An infix chain of an associative operator becomes one term.
+        if chain == Some(candidate.reading) && self.module[expr].kind == ExprKind::Infix {
+            self.plan_arguments(expr, candidate);
+            return None;
+        }
         if !candidate.is_usable {
             self.give_up();
         } else if let Some(problem) = self.misplacement(expr, candidate, place) {
@@ -111,41 +153,20 @@ impl Lowerer<'_> {
             }
             Role::Builtin(builtin) => Head::Builtin(*builtin),
         };
-        let mut arguments = Vec::with_capacity(self.module.arguments(expr).len());
-        deep(|| self.arguments(expr, candidate, place, &mut arguments));
-        if self.is_negative_numeral(expr, candidate)
-            && let Head::Int(value) = arguments[0].head()
-        {
-            self.settle(expr, SortId::INT, Want::Any);
-            return Some(Term::int(-value));
-        }
-        Some(Term::new(head, arguments))
+        let is_negative_numeral = self.is_negative_numeral(expr, candidate);
+        let first = self.finished.len();
+        self.tasks.push(Task::Apply { expr, head, first, is_negative_numeral });
+        self.plan_arguments(expr, candidate);
+        None
     }
 
-    /// An infix chain of an associative operator becomes one term.
-    fn arguments(
-        &mut self,
-        expr: ExprId,
-        candidate: &Candidate,
-        place: Place,
-        into: &mut Vec<Term>,
-    ) {
-        let module = self.module;
-        let is_chain = candidate.is_associative && module[expr].kind == ExprKind::Infix;
-        for (index, &argument) in module.arguments(expr).iter().enumerate() {
+    fn plan_arguments(&mut self, expr: ExprId, candidate: &Candidate) {
+        let is_chain = candidate.is_associative && self.module[expr].kind == ExprKind::Infix;
+        let chain = is_chain.then_some(candidate.reading);
+        for (index, &expr) in self.module.arguments(expr).iter().enumerate().rev() {
             let sort = candidate.argument(index);
             let want = if candidate.is_usable { Want::Sort(sort) } else { self.want(sort) };
-            if is_chain && module[argument].kind == ExprKind::Infix {
-                let candidates = self.candidates(module[argument].head.word);
-                let choice = self.choose(argument, &candidates, want, place);
-                if matches!(choice, Choice::One(it) if it.reading == candidate.reading) {
-                    self.map.reading_of[argument.index()] = candidate.reading;
-                    self.map.expected[argument.index()] = Some(sort);
-                    deep(|| self.arguments(argument, candidate, place, into));
-                    continue;
-                }
-            }
-            into.push(self.term(argument, want, place));
+            self.tasks.push(Task::Lower { expr, want, chain });
         }
     }
 
