@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
-use globset::{GlobBuilder, GlobMatcher};
+use globset::{GlobBuilder, GlobSet};
 use rewright_syntax::{Dialect, Problem, TextRange, TextSize};
 use serde::Deserialize;
 use toml::Spanned;
@@ -13,6 +13,13 @@ use crate::file::unreadable;
 use crate::{Db, File, Unreadable};
 
 pub const CONFIG_NAME: &str = "rewright.toml";
+
+/// Where case matters, listing every folder above a file would cost more than it is worth.
+const SPELLINGS: [&str; 3] = [CONFIG_NAME, "rewright.TOML", "REWRIGHT.TOML"];
+
+pub fn is_config(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(CONFIG_NAME))
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -69,7 +76,7 @@ impl Settings {
 pub struct Config {
     top: Table,
     /// The paths of each of the top table's `files`.
-    globs: Vec<Vec<GlobMatcher>>,
+    globs: Vec<Vec<GlobSet>>,
     pub problems: Vec<Problem>,
 }
 
@@ -99,7 +106,8 @@ fn settings_at(db: &dyn Db, path: &Path) -> Settings {
 
 /// The configuration that applies to the file at `path`.
 pub fn config_file(db: &dyn Db, path: &Path) -> Option<File> {
-    let mut candidates = path.ancestors().skip(1).map(|folder| db.file(&folder.join(CONFIG_NAME)));
+    let paths = path.ancestors().skip(1).flat_map(|folder| SPELLINGS.map(|name| folder.join(name)));
+    let mut candidates = paths.map(|path| db.file(&path));
     candidates.find(|&candidate| *unreadable(db, candidate) != Some(Unreadable::Missing))
 }
 
@@ -150,7 +158,7 @@ impl Config {
     }
 }
 
-fn check_files(spanned: &Spanned<Table>, problems: &mut Vec<Problem>) -> Vec<GlobMatcher> {
+fn check_files(spanned: &Spanned<Table>, problems: &mut Vec<Problem>) -> Vec<GlobSet> {
     let table = spanned.get_ref();
     if table.paths.is_empty() || !table.files.is_empty() {
         let message = "expected `paths = [\"GLOB\"]` in this table, and no `files`";
@@ -166,9 +174,9 @@ fn check_files(spanned: &Spanned<Table>, problems: &mut Vec<Problem>) -> Vec<Glo
         let pattern =
             format!("{anywhere}{}", pattern.trim_start_matches("./").trim_start_matches('/'));
         let glob = GlobBuilder::new(&pattern).literal_separator(true).build();
-        let glob =
-            glob.map_err(|error| problems.push(problem(path.span(), error.kind().to_string())));
-        Some(glob.ok()?.compile_matcher())
+        // Unlike a single matcher, a set does not panic on a pattern that is too large.
+        let set = glob.and_then(|glob| GlobSet::new([glob]));
+        set.map_err(|error| problems.push(problem(path.span(), error.kind().to_string()))).ok()
     };
     table.paths.iter().filter_map(compile).collect()
 }

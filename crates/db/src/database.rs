@@ -9,7 +9,7 @@ use rewright_syntax::encoding::{Encoding, decode, normalize_line_ends};
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::{Database as _, DatabaseKeyIndex, EventKind, Setter};
 
-use crate::{File, Unreadable};
+use crate::{File, Unreadable, is_config};
 
 #[salsa::db]
 pub trait Db: salsa::Database {
@@ -129,9 +129,14 @@ impl Database {
 
     /// Gives a file a text that hides the loader's, until [`Database::forget_text`].
     pub fn set_text(&mut self, path: &Path, text: &str) -> File {
+        self.set_decoded_text(path, text, Encoding::default())
+    }
+
+    /// The same, for a text that came from bytes.
+    pub fn set_decoded_text(&mut self, path: &Path, text: &str, encoding: Encoding) -> File {
         let file = self.file(path);
         lock(&self.inputs).overlays.insert(file);
-        self.update(file, Ok(normalize_line_ends(text).into()), Encoding::default());
+        self.update(file, Ok(normalize_line_ends(text).into()), encoding);
         file
     }
 
@@ -225,7 +230,9 @@ impl Database {
     fn own_path(&self, path: &Path) -> PathBuf {
         let resolved =
             |start: &Path| Some((self.loader.resolve(start)?, start.components().count()));
-        let (mut own, count) = path.ancestors().find_map(resolved).unwrap_or_default();
+        // A configuration speaks of the folder that it stands in, even if it is a link.
+        let mut starts = path.ancestors().skip(usize::from(is_config(path)));
+        let (mut own, count) = starts.find_map(resolved).unwrap_or_default();
         for component in path.components().skip(count) {
             match component {
                 Component::CurDir => {}

@@ -11,7 +11,7 @@ use crate::{ColumnUnit, Db, LineIndex, dialect_at};
 
 #[salsa::input(debug)]
 pub struct File {
-    /// Absolute, and without links.
+    /// Absolute, and without links, except that a configuration may be one.
     #[returns(deref)]
     pub path: PathBuf,
     pub contents: Result<Arc<str>, Unreadable>,

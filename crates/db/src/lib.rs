@@ -20,7 +20,8 @@ mod source;
 mod tests;
 
 pub use configuration::{
-    CONFIG_NAME, Config, InputLanguage, Level, Settings, config, config_file, dialect_at, settings,
+    CONFIG_NAME, Config, InputLanguage, Level, Settings, config, config_file, dialect_at,
+    is_config, settings,
 };
 pub use database::{Database, Db, Loader, NoFiles};
 pub use declarations::{Declaration, DeclarationKind, Symbol};

@@ -23,7 +23,8 @@ pub fn faults(db: &dyn Db, file: File, root: File) -> Vec<Fault> {
     let members = crate::import_graph::members(db, context(db, root));
     let scope = members.iter().find(|member| member.0 == file).map_or(file, |member| member.1);
     let problems = parse(db, file).problems.iter().chain(&lower(db, file, scope).problems).cloned();
-    let problems = problems.chain(import_problems(db, file)).chain(encoding_problem(db, file));
+    let problems = problems.chain(import_problems(db, file)).map(|it| blame_guess(db, file, it));
+    let problems = problems.chain(encoding_problem(db, file));
     let mut faults: Vec<Fault> =
         problems.map(|problem| Fault { problem, related: Vec::new() }).collect();
     faults.extend(clashes(db, file, scope));
@@ -124,4 +125,23 @@ fn encoding_problem(db: &dyn Db, file: File) -> Option<Problem> {
     let word = quoted(&parse.text[range]);
     let message = format!("this file is not Unicode, so {word} was read as Windows-1252");
     Some(Problem::new("encoding", range, message).with_help("save the file as UTF-8"))
+}
+
+/// Names the guess of a code page in an error that may come of it. What was read as a pasted
+/// symbol may be a letter of a word in another code page, which no fix must replace unasked.
+fn blame_guess(db: &dyn Db, file: File, mut problem: Problem) -> Problem {
+    if file.encoding(db).charset != Charset::Windows1252 {
+        return problem;
+    }
+    let text = file.text(db);
+    if text[problem.range].is_ascii() {
+        return problem;
+    }
+    let is_foreign = |c: char| !c.is_ascii() && !c.is_whitespace();
+    let is_in_word = text[..problem.range.start().into()].ends_with(is_foreign)
+        || text[problem.range.end().into()..].starts_with(is_foreign);
+    problem.replacement.iter_mut().for_each(|it| it.is_safe &= !is_in_word);
+    let cause = "this file is not Unicode, and was read as Windows-1252: save it as UTF-8";
+    let help = problem.help.take().map_or(cause.to_owned(), |help| format!("{help}\n{cause}"));
+    problem.with_help(help)
 }

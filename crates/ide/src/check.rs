@@ -1,6 +1,6 @@
 //! Runs the passes over a file, and applies levels and `allow:` to what they find.
 
-use rewright_db::{CONFIG_NAME, Db, File, Level, closure, context};
+use rewright_db::{Db, File, Level, closure, context, is_config};
 
 use crate::Diagnostic;
 use crate::allows::drop_allowed;
@@ -24,7 +24,7 @@ pub fn check(db: &dyn Db, file: File) -> Vec<Diagnostic> {
 /// The diagnostics of one stage, in a stable order. The file may be a `rewright.toml`.
 pub fn diagnostics(db: &dyn Db, file: File, stage: Stage) -> Vec<Diagnostic> {
     let mut found = Vec::new();
-    if file.path(db).ends_with(CONFIG_NAME) {
+    if is_config(file.path(db)) {
         if stage == Stage::Quick {
             found = configuration::of_config(db, file);
         }

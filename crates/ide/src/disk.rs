@@ -10,6 +10,13 @@ use rewright_syntax::MAX_FILE_BYTES;
 pub struct Disk;
 
 impl Disk {
+    /// What is below a folder, in order, without what is hidden or ignored. Links are listed and
+    /// not followed. A user's global ignore file is not read, so that every machine finds the same.
+    pub fn walk(folder: &Path) -> ignore::Walk {
+        let mut walker = ignore::WalkBuilder::new(folder);
+        walker.require_git(false).git_global(false).sort_by_file_name(Ord::cmp).build()
+    }
+
     /// All of a stream, unless it is past the limit on files.
     pub fn read_all(stream: impl Read, expected_bytes: u64) -> Result<Vec<u8>, Unreadable> {
         const LIMIT: u64 = MAX_FILE_BYTES as u64;

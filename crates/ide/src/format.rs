@@ -1,7 +1,7 @@
 //! Formatting, as edits.
 
 use rewright_db::{Db, File, TextRange, TextSize, parse};
-use rewright_syntax::{Parse, SyntaxKind};
+use rewright_syntax::word_ranges;
 
 use crate::TextEdit;
 
@@ -10,17 +10,14 @@ use crate::TextEdit;
 /// Each replaces the white space between two tokens, so that an editor keeps its marks.
 pub fn format(db: &dyn Db, file: File) -> Option<Vec<TextEdit>> {
     let old = parse(db, file);
-    let new = Parse::file(old.dialect, rewright_syntax::format(old)?);
-    let changed = gaps(old).zip(gaps(&new)).filter(|&(from, to)| old.text[from] != new.text[to]);
-    Some(changed.map(|(from, to)| TextEdit::replace(from, &new.text[to])).collect())
+    let (old, new) = (&*old.text, rewright_syntax::format(old)?);
+    let changed = gaps(old).zip(gaps(&new)).filter(|&(from, to)| old[from] != new[to]);
+    Some(changed.map(|(from, to)| TextEdit::replace(from, &new[to])).collect())
 }
 
 /// The white space before each token and after the last, with that which ends a comment.
-fn gaps(parse: &Parse) -> impl Iterator<Item = TextRange> {
-    let tokens = parse.tokens().filter(|&(kind, _)| kind != SyntaxKind::Whitespace);
-    let ranges = tokens
-        .map(|(_, range)| TextRange::at(range.start(), TextSize::of(parse.text[range].trim_end())));
-    let ranges = ranges.chain([TextRange::empty(TextSize::of(&*parse.text))]);
+fn gaps(text: &str) -> impl Iterator<Item = TextRange> {
+    let ranges = word_ranges(text).chain([TextRange::empty(TextSize::of(text))]);
     ranges.scan(TextSize::new(0), |end, next| {
         Some(TextRange::new(std::mem::replace(end, next.end()), next.start()))
     })

@@ -7,6 +7,7 @@ use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant, SystemTime};
 
 use rewright_db::Dialect;
+use rewright_ide::Disk;
 
 use crate::workspace::{Handle, Root};
 
@@ -82,9 +83,7 @@ fn stamp(path: &Path) -> Stamp {
 
 /// The files whose extensions name a dialect, in order, without those that are hidden or ignored.
 pub(crate) fn list_files(roots: &[Root]) -> Vec<PathBuf> {
-    let walk = |root: &Root| {
-        ignore::WalkBuilder::new(&root.own).require_git(false).build().take(MAX_ENTRIES)
-    };
+    let walk = |root: &Root| Disk::walk(&root.own).take(MAX_ENTRIES);
     let entries = roots.iter().flat_map(walk).flatten();
     let files = entries.filter(|entry| entry.file_type().is_some_and(|kind| !kind.is_dir()));
     let mut paths: Vec<PathBuf> =

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-use rewright_ide::db::{CONFIG_NAME, closure};
+use rewright_ide::db::{closure, is_config};
 use rewright_ide::{Database, Diagnostic, File, Level, apply_edits, check, errors, safe_edits};
 
 use crate::files::{DialectOption, Files};
@@ -182,7 +182,7 @@ fn fix_all(
             let text = apply_edits(file.text(&files.db), &fixes.concat());
             match files.save(file, &text) {
                 Ok(()) => count += fixes.len(),
-                Err(failure) => *status = failure.report(),
+                Err(failure) => *status = failure.report().max(*status),
             }
         }
     }
@@ -193,7 +193,7 @@ fn fix_all(
 fn errors_in_imports(db: &Database, programs: &[File]) -> Vec<Diagnostic> {
     let mut reported: HashSet<File> = programs.iter().copied().collect();
     let mut found = Vec::new();
-    for &file in programs.iter().filter(|file| !file.path(db).ends_with(CONFIG_NAME)) {
+    for &file in programs.iter().filter(|file| !is_config(file.path(db))) {
         let new: HashSet<File> =
             closure(db, file).iter().copied().filter(|&it| reported.insert(it)).collect();
         if !new.is_empty() {

@@ -1,12 +1,13 @@
 //! Finding, opening and saving the files that a user names.
 
 use std::collections::{HashMap, HashSet};
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use rewright_ide::db::{CONFIG_NAME, Unreadable, config_file, dialect_at};
+use rewright_ide::db::{CONFIG_NAME, Unreadable, config_file, dialect_at, is_config};
 use rewright_ide::{Database, Db, Dialect, Disk, File};
 use rewright_syntax::encoding::decode;
 
@@ -51,7 +52,8 @@ impl Files {
         let file = if is_stdin {
             let decoded = Disk::read_all(io::stdin(), 0)
                 .and_then(|it| decode(it).map_err(Unreadable::Because));
-            self.db.set_text(&absolute, &decoded.map_err(|it| cannot_read(&it))?.0)
+            let (text, encoding) = decoded.map_err(|it| cannot_read(&it))?;
+            self.db.set_decoded_text(&absolute, &text, encoding)
         } else {
             self.db.file(&absolute)
         };
@@ -59,7 +61,7 @@ impl Files {
         // A link may have the extension that its target lacks.
         let stated = file.stated_dialect(&self.db).or_else(|| Dialect::of_path(path));
         let dialect = dialect.dialect.or(stated);
-        if dialect.is_none() && !is_stdin && !path.ends_with(CONFIG_NAME) {
+        if dialect.is_none() && !is_stdin && !is_config(path) {
             let path = path.display();
             return Err(Failure::bad_call(format!(
                 "cannot tell the dialect of {path}: pass --dialect"
@@ -95,18 +97,15 @@ impl Files {
         (files, status)
     }
 
-    /// Links to files are taken, and links to folders are not followed.
     fn walk(&self, folder: &Path, is_wanted: fn(Dialect) -> bool) -> Vec<Result<PathBuf, Failure>> {
-        let mut walker = ignore::WalkBuilder::new(folder);
-        walker.require_git(false).git_global(false).sort_by_file_name(Ord::cmp);
         let resolved = fs::canonicalize(folder).unwrap_or_else(|_| folder.to_owned());
         let is_program = |path: &Path| {
             let absolute = resolved.join(path.strip_prefix(folder).unwrap_or(path));
             dialect_at(&self.db, &absolute).is_some_and(is_wanted)
-                && !path.ends_with(CONFIG_NAME)
+                && !is_config(path)
                 && path.is_file()
         };
-        let entries = walker.build().filter_map(|entry| match entry {
+        let entries = Disk::walk(folder).filter_map(|entry| match entry {
             Ok(entry) if !is_program(entry.path()) => None,
             Ok(entry) => {
                 Some(Ok(entry.path().strip_prefix(".").unwrap_or(entry.path()).to_owned()))
@@ -136,24 +135,30 @@ impl Files {
         shown.unwrap_or(own.strip_prefix(&self.working_folder).unwrap_or(own)).display().to_string()
     }
 
+    /// A text as the bytes that `file` would hold.
+    pub fn encode(&self, file: File, text: &str) -> Result<Vec<u8>, Failure> {
+        let bytes = file.encoding(&self.db).encode(text);
+        bytes.map_err(|c| self.cannot_write(file, format!("its encoding lacks `{c}`")))
+    }
+
+    fn cannot_write(&self, file: File, reason: impl Display) -> Failure {
+        Failure::bad_call(format!("cannot write {}: {reason}", self.path(file)))
+    }
+
     /// Replaces a file in one step, in its encoding and with its permissions.
     pub fn save(&mut self, file: File, text: &str) -> Result<(), Failure> {
-        let cannot_write = |reason: String| {
-            Failure::bad_call(format!("cannot write {}: {reason}", self.path(file)))
-        };
         if self.path(file) == STDIN {
-            return Err(cannot_write("it is standard input".to_owned()));
+            return Err(self.cannot_write(file, "it is standard input"));
         }
-        let bytes = file.encoding(&self.db).encode(text);
-        let bytes = bytes.map_err(|c| cannot_write(format!("its encoding lacks `{c}`")))?;
-        replace(file.path(&self.db), &bytes)
-            .map_err(|error| cannot_write(error.kind().to_string()))?;
+        replace(file.path(&self.db), &self.encode(file, text)?)
+            .map_err(|error| self.cannot_write(file, error.kind()))?;
         self.db.reload(file);
         Ok(())
     }
 }
 
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let path = &fs::canonicalize(path)?;
     let metadata = fs::metadata(path)?;
     let mut new = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
     new.write_all(bytes)?;

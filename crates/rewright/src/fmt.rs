@@ -65,7 +65,7 @@ impl Fmt {
                 .map_or_else(|it| Failure::from(it).report(), |()| Status::Fine)
                 .max(Status::Errors));
         } else if path == STDIN && !self.check {
-            io::stdout().write_all(formatted.as_bytes())?;
+            io::stdout().write_all(&files.encode(file, &formatted)?)?;
         } else if has_changed {
             files.save(file, &formatted)?;
         }

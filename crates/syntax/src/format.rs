@@ -10,7 +10,8 @@ mod pieces;
 mod tests;
 
 use crate::encoding::line_end;
-use crate::{Dialect, Parse, SyntaxKind};
+use crate::lexer::token_range;
+use crate::{Dialect, Parse, SyntaxKind, TextRange, TextSize};
 
 /// The formatted text, unless the dialect has no formatter or the text has a syntax error.
 pub fn format(parse: &Parse) -> Option<String> {
@@ -18,11 +19,26 @@ pub fn format(parse: &Parse) -> Option<String> {
         return None;
     }
     let text = layout::lay_out(&pieces::of(parse), line_end(&parse.text));
-    let formatted = Parse::file(Dialect::Rw, &*text);
-    words(parse).eq(words(&formatted)).then_some(text)
+    words(&parse.text).eq(words(&text)).then_some(text)
 }
 
-fn words(parse: &Parse) -> impl Iterator<Item = &str> {
-    let tokens = parse.tokens().filter(|&(kind, _)| kind != SyntaxKind::Whitespace);
-    tokens.map(|(_, range)| parse.text[range].trim_end())
+/// The tokens that are not white space.
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    word_ranges(text).map(|range| &text[range])
+}
+
+/// The ranges that formatting keeps as they are, in a `.rw` text.
+pub fn word_ranges(text: &str) -> impl Iterator<Item = TextRange> {
+    let tokens = (Dialect::Rw.grammar().lex)(text);
+    (0..tokens.len() - 1).filter_map(move |index| {
+        let range = token_range(&tokens, index);
+        let kept = TextRange::at(range.start(), TextSize::of(without_padding(&text[range])));
+        (tokens[index].kind != SyntaxKind::Whitespace).then_some(kept)
+    })
+}
+
+/// Only ASCII counts as padding of a comment: what reads as a non-breaking space in a file that is
+/// not Unicode may be a letter of its code page.
+fn without_padding(comment: &str) -> &str {
+    comment.trim_ascii_end()
 }

@@ -24,7 +24,7 @@ mod wording;
 mod wst;
 
 pub use dialect::{Conventions, Dialect};
-pub use format::format;
+pub use format::{format, word_ranges};
 pub use parse::Parse;
 pub use problem::{Problem, Replacement};
 pub use rowan::{TextRange, TextSize};

@@ -1,6 +1,7 @@
 //! The lossless tree. Its kinds are shared by all dialects.
 
 use rowan::{GreenNode, GreenToken, NodeOrToken};
+use rustc_hash::FxHashMap;
 
 use crate::lexer::{Token, token_range};
 
@@ -108,12 +109,16 @@ impl Green {
         let mut tall = Vec::new();
         // The finished elements, each with its first token and its height.
         let mut stack: Vec<(u32, u32, NodeOrToken<GreenNode, GreenToken>)> = Vec::new();
+        let mut shared = FxHashMap::default();
         let mut next = 0;
         for node in nodes.iter().chain([&root]) {
             for index in next..node.end {
                 let written = &text[token_range(tokens, index as usize)];
-                let token = GreenToken::new(raw(tokens[index as usize].kind), written);
-                stack.push((index, 0, token.into()));
+                let kind = tokens[index as usize].kind;
+                let token = shared
+                    .entry((kind, written))
+                    .or_insert_with(|| GreenToken::new(raw(kind), written));
+                stack.push((index, 0, token.clone().into()));
             }
             next = next.max(node.end);
             let first = stack.partition_point(|&(first, ..)| first < node.first);

@@ -1,7 +1,7 @@
 //! Definitions and references.
 
 use rewright_db::{
-    Db, File, FilePosition, FileRange, Source, Symbol, TextRange, closure, context,
+    Db, Dialect, File, FilePosition, FileRange, Source, Symbol, TextRange, closure, context,
     declaration_sites, dialect, source,
 };
 
@@ -134,7 +134,6 @@ pub(super) fn program_files(db: &dyn Db, file: File) -> &[File] {
 
 /// A folder of large problems in a dialect without imports is not parsed to find this out.
 fn sees(db: &dyn Db, file: File, other: File) -> bool {
-    let conventions = dialect(db, file).conventions();
-    let has_imports = conventions.has_builtins || conventions.shares_namespace;
+    let has_imports = matches!(dialect(db, file), Dialect::Rw | Dialect::Rec);
     file == other || has_imports && program_files(db, file).contains(&other)
 }

@@ -32,7 +32,7 @@ fn the_lint_reference_is_what_the_code_declares() {
 #[test]
 fn examples_do_what_their_pages_say() {
     let under_docs =
-        ignore::Walk::new(project_root().join("docs")).map(|it| it.unwrap().into_path());
+        rewright_ide::Disk::walk(&project_root().join("docs")).map(|it| it.unwrap().into_path());
     let wanted = std::env::var("PAGE").unwrap_or_default();
     let pages: Vec<PathBuf> = under_docs
         .chain([project_root().join("README.md")])

@@ -60,6 +60,35 @@ fn a_guessed_code_page_is_named_where_it_matters() {
     assert_eq!(sandbox.run(&["check", "--format", "json"]).json_lines()[0]["code"], "encoding");
 }
 
+#[test]
+fn an_error_that_a_guessed_code_page_may_cause_names_it_and_is_not_fixed() {
+    let (sandbox, cyrillic) = (Sandbox::new(), b"sort \xd7\xe8\xf1\xeb\xee");
+    sandbox.write("a.rw", cyrillic);
+    let run = sandbox.run(&["eval", "a.rw"]);
+    assert!(run.status == 1 && run.stderr.contains("read as Windows-1252"), "{run:?}");
+    assert_eq!(sandbox.run(&["check", "--fix"]).status, 1);
+    assert_eq!(sandbox.read("a.rw"), cyrillic);
+}
+
+#[test]
+fn however_a_configuration_is_saved_it_applies() {
+    let text = "# é\n[lints]\nincomplete = \"error\"\n";
+    for name in ["rewright.toml", "rewright.TOML", "REWRIGHT.TOML"] {
+        let sandbox = Sandbox::with(&[("a.rw", "op f(Int): Int eq f(0) = 0")]);
+        for bytes in savings(text).into_iter().chain([text.replace(' ', "\u{a0}").into()]) {
+            sandbox.write(name, &bytes);
+            assert_eq!(sandbox.run(&["check"]).stderr, "Checked 1 file: 1 error.\n", "{bytes:?}");
+        }
+    }
+}
+
+#[test]
+fn a_glob_that_is_too_large_is_a_located_error() {
+    let text = format!("[[files]]\npaths = ['{}{}']", "{a,".repeat(300), "}".repeat(300));
+    let run = Sandbox::with(&[("rewright.toml", &text)]).run(&["check", "--format", "json"]);
+    assert_eq!((run.status, &run.json_lines()[0]["start"]["line"]), (1, &2.into()));
+}
+
 #[cfg(unix)]
 mod unix {
     use std::fs;
@@ -80,6 +109,18 @@ mod unix {
             0o640
         );
         assert_eq!(fs::read_dir(sandbox.path("")).unwrap().count(), 2);
+    }
+
+    #[test]
+    fn a_linked_configuration_speaks_of_the_folder_of_the_link() {
+        let sandbox = Sandbox::with(&[
+            ("common/lints.toml", "[[files]]\npaths = [“src/*”]\nlints.incomplete = 'allow'"),
+            ("src/a.rw", "op f(Int): Int eq f(0) = 0"),
+        ]);
+        symlink("common/lints.toml", sandbox.path("rewright.toml")).unwrap();
+        let run = sandbox.run(&["check", "--fix"]);
+        assert_eq!(run.stderr, "Checked 1 file: no problems. Applied 1 fix.\n");
+        assert!(sandbox.path("rewright.toml").is_symlink());
     }
 
     #[test]

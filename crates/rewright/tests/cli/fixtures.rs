@@ -9,7 +9,7 @@ use crate::sandbox::project_root;
 #[test]
 fn fixtures_do_what_their_comments_say() {
     let (db, mut checked, mut report) = (Database::new(Disk), 0, String::new());
-    for entry in ignore::Walk::new(project_root().join("fixtures")) {
+    for entry in rewright_ide::Disk::walk(&project_root().join("fixtures")) {
         let path = entry.unwrap().into_path();
         let Some(dialect) = dialect_at(&db, &path).filter(|_| path.is_file()) else { continue };
         checked += 1;

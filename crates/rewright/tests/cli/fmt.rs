@@ -30,7 +30,17 @@ fn the_encoding_and_the_line_ends_stay() {
         savings("// é\nsort  A sort B").iter().zip(savings("// é\nsort A\nsort B\n"))
     {
         sandbox.write("a.rw", rough);
+        assert_eq!(sandbox.shell("rewright fmt - < a.rw > piped").status, 0);
+        assert_eq!(sandbox.read("piped"), neat);
         assert_eq!(sandbox.run(&["fmt"]).status, 0);
         assert_eq!(sandbox.read("a.rw"), neat);
     }
+}
+
+#[test]
+fn a_comment_in_another_code_page_keeps_its_last_letter() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.rw", b"sort  A // \xa4\xa0 ");
+    assert_eq!(sandbox.run(&["fmt"]).status, 0);
+    assert_eq!(sandbox.read("a.rw"), b"sort A // \xa4\xa0\n");
 }

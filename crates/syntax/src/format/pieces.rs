@@ -2,6 +2,7 @@
 
 use rowan::{NodeOrToken, WalkEvent};
 
+use super::without_padding;
 use crate::{Parse, SyntaxElement, SyntaxKind};
 
 /// A token, and what precedes it. The last piece has no text, and holds the file's last comments.
@@ -111,9 +112,9 @@ impl<'a> Piece<'a> {
             && self.trailing.is_none()
             && self.comments.is_empty()
         {
-            self.trailing = Some(text.trim_end());
+            self.trailing = Some(without_padding(text));
         } else {
-            self.comments.push((text.trim_end(), std::mem::take(&mut self.line_ends) > 1));
+            self.comments.push((without_padding(text), std::mem::take(&mut self.line_ends) > 1));
         }
     }
 

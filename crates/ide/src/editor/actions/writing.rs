@@ -1,7 +1,7 @@
 //! How each dialect writes a new declaration, and where.
 
 use rewright_db::ast::{Item, ItemId, ItemKind};
-use rewright_db::{Source, TextSize};
+use rewright_db::{Dialect, Source, TextSize};
 use rewright_syntax::SyntaxKind;
 use rewright_terms::notation::infix;
 
@@ -29,10 +29,10 @@ impl NewDeclaration<'_> {
         let (name, result) = (notation.quote(self.name), notation.quote(self.result));
         let arguments: Vec<_> = self.arguments.iter().map(|sort| notation.quote(sort)).collect();
         let near_use = |line: String| self.beside_its_like(source, offset, &line);
-        match (source.parse.dialect.name(), self.kind) {
-            ("rw", Declared::Sort) => near_use(format!("sort {name}")),
-            ("rw", Declared::Variable) => near_use(format!("var {name}: {result}")),
-            ("rw", kind) => {
+        match (source.parse.dialect, self.kind) {
+            (Dialect::Rw, Declared::Sort) => near_use(format!("sort {name}")),
+            (Dialect::Rw, Declared::Variable) => near_use(format!("var {name}: {result}")),
+            (Dialect::Rw, kind) => {
                 let name = if infix(self.name).is_some() { self.name } else { &name };
                 let call = match arguments.join(", ") {
                     list if list.is_empty() => name.to_owned(),
@@ -48,24 +48,26 @@ impl NewDeclaration<'_> {
                 let last = source.module.items.iter().rfind(is_sibling)?;
                 Some(TextEdit::insert(last.range.end(), format!(" | {call}")))
             }
-            ("rec", Declared::Sort) => in_section(source, "SORTS", &name),
-            ("rec", Declared::Variable) => {
+            (Dialect::Rec, Declared::Sort) => in_section(source, "SORTS", &name),
+            (Dialect::Rec, Declared::Variable) => {
                 in_section(source, "VARS", &format!("{name} : {result}"))
             }
-            ("rec", kind) => {
+            (Dialect::Rec, kind) => {
                 let sorts: String = arguments.iter().map(|sort| format!("{sort} ")).collect();
                 let heading = if kind == Declared::Constructor { "CONS" } else { "OPNS" };
                 in_section(source, heading, &format!("{name} : {sorts}-> {result}"))
             }
-            ("wst", Declared::Variable) => {
+            (Dialect::Wst, Declared::Variable) => {
                 let mut tokens = source.parse.tokens();
                 Some(match tokens.find(|&(_, range)| &source.text()[range] == "VAR") {
                     Some((_, keyword)) => TextEdit::insert(keyword.end(), format!(" {name}")),
                     None => TextEdit::insert(TextSize::new(0), format!("(VAR {name})\n")),
                 })
             }
-            ("ari", Declared::Operator) => near_use(format!("(fun {name} {})", arguments.len())),
-            ("burg" | "lburg", Declared::Operator) => {
+            (Dialect::Ari, Declared::Operator) => {
+                near_use(format!("(fun {name} {})", arguments.len()))
+            }
+            (Dialect::Burg | Dialect::Lburg, Declared::Operator) => {
                 let word = |range| &source.text()[range];
                 let (_, rules) = source.parse.tokens().find(|&(_, range)| word(range) == "%%")?;
                 let before = source.parse.tokens_before(rules.start());
