@@ -5,21 +5,13 @@ use rewright_terms::notation::Notation;
 
 use crate::ast::{self, Condition, ExprId, ExprKind, Ident, ItemKind};
 use crate::competition::{self, Nesting, at_item, close, expected, unsupported};
-use crate::dialect::{Conventions, Grammar};
+use crate::dialect::Grammar;
 use crate::lexer::{Token, is_space, line_length, span, tokenize};
 use crate::parser::Parser;
 use crate::{Problem, SyntaxKind, nearest, one_of, quoted};
 
 pub(crate) const GRAMMAR: Grammar = Grammar {
-    conventions: Conventions {
-        name: "ari",
-        extensions: &["ari"],
-        notation: Notation::SExpression,
-        comment: (";", ""),
-        has_builtins: false,
-        shares_namespace: false,
-        allows_unbound_variables: true,
-    },
+    conventions: competition::conventions("ari", &["ari"], Notation::SExpression, (";", "")),
     lex,
     file,
     query: |p| ast::Eval::of(term(p)),

@@ -5,9 +5,11 @@
 mod tests;
 
 use rewright_terms::Priority;
+use rewright_terms::notation::Notation;
 use rustc_hash::FxHashSet;
 
 use crate::ast::{self, Expr, ExprKind, Ident, ItemKind};
+use crate::dialect::Conventions;
 use crate::parser::Parser;
 use crate::{Problem, SyntaxKind, TextRange};
 
@@ -15,6 +17,23 @@ const SORT: &str = "Term";
 
 /// More arguments than this are surely a slip of the keyboard.
 const MAX_ARITY: usize = 10_000;
+
+pub(crate) const fn conventions(
+    name: &'static str,
+    extensions: &'static [&'static str],
+    notation: Notation,
+    comment: (&'static str, &'static str),
+) -> Conventions {
+    Conventions {
+        name,
+        extensions,
+        notation,
+        comment,
+        has_builtins: false,
+        shares_namespace: false,
+        allows_unbound_variables: true,
+    }
+}
 
 /// Tells keywords from names. One follows a parenthesis that is outermost, or that starts a line,
 /// so that an unclosed item ends at the next.

@@ -6,21 +6,13 @@ use rustc_hash::FxHashMap;
 
 use crate::ast::{self, Condition, ExprId, ExprKind, Ident, Item, ItemKind, Word};
 use crate::competition::{self, Nesting, at_item, close, expected, unsupported};
-use crate::dialect::{Conventions, Grammar};
+use crate::dialect::Grammar;
 use crate::lexer::{Token, is_space, span, tokenize};
 use crate::parser::Parser;
 use crate::{SyntaxKind, lookalikes, nearest, one_of, quoted};
 
 pub(crate) const GRAMMAR: Grammar = Grammar {
-    conventions: Conventions {
-        name: "wst",
-        extensions: &["trs"],
-        notation: Notation::Prefix,
-        comment: (COMMENT, ")"),
-        has_builtins: false,
-        shares_namespace: false,
-        allows_unbound_variables: true,
-    },
+    conventions: competition::conventions("wst", &["trs"], Notation::Prefix, (COMMENT, ")")),
     lex,
     file,
     query: |p| ast::Eval::of(term(p)),
@@ -28,6 +20,16 @@ pub(crate) const GRAMMAR: Grammar = Grammar {
 
 const COMMENT: &str = "(COMMENT";
 const KEYWORDS: [&str; 6] = ["VAR", "RULES", "THEORY", "SIG", "CONDITIONTYPE", "STRATEGY"];
+/// Sections of related formats. To skip one as a comment would change what the rules mean.
+const FOREIGN_SECTIONS: [&str; 7] = [
+    "REPLACEMENT-MAP",
+    "CONTEXTSENSITIVE",
+    "EQUATIONS",
+    "FUN",
+    "PROBLEM",
+    "CONDITION",
+    "VARIABLES",
+];
 
 fn lex(text: &str) -> Vec<Token> {
     let mut nesting = Nesting::default();
@@ -126,9 +128,13 @@ fn file(p: &mut Parser) {
     });
 }
 
-/// Any other list is a comment, unless it looks like a misspelt section.
+/// Any other list is a comment, unless it looks like a section.
 fn other_section(p: &mut Parser) {
     let opens = p.eat("(");
+    if opens && FOREIGN_SECTIONS.contains(&p.text()) {
+        unsupported(p, &format!("the section {}", quoted(p.text())), &one_of(KEYWORDS));
+        return close(p);
+    }
     let near = nearest(p.text(), KEYWORDS);
     if opens && near.is_none() && p.kind() == SyntaxKind::Name {
         return close(p);

@@ -108,3 +108,15 @@ fn wst_recovers_at_the_next_line() {
         "#]],
     );
 }
+
+#[test]
+fn wst_skips_no_section_that_would_change_the_rules() {
+    check_errors(
+        Dialect::Wst,
+        "(VARIABLES x) (REPLACEMENT-MAP (c 1)) (PROOF none) (RULES f(x) -> c(x, f(x)))",
+        expect![[r#"
+            VARIABLES: the section `VARIABLES` is not supported
+            REPLACEMENT-MAP: the section `REPLACEMENT-MAP` is not supported
+        "#]],
+    );
+}
