@@ -4,7 +4,7 @@
 //! A net reads one argument of an AC term once, and tells all the subpatterns that may match it.
 //! Run over every argument, it tells which equations are worth trying.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rewright_terms::matching::{Ends, Part, Theory};
 use rewright_terms::{Head, OpId, Position, Program, Rule, Signature, Term, VarId, canonical};
 use rustc_hash::FxBuildHasher;
@@ -49,6 +49,8 @@ pub enum NetState {
 
 /// Past this size, a net stops reading and gives the subpatterns that are still possible.
 const MAX_STATES: usize = 1024;
+/// Nor does one state copy more subpatterns than this to its successors.
+const MAX_COPIES: usize = 1 << 16;
 
 /// The subpatterns that are still possible, each with the symbols it still wants, leftmost last.
 type Items<'a> = Vec<(u32, Vec<(Position, &'a Term)>)>;
@@ -86,12 +88,12 @@ impl Net {
         let mut shapes: IndexSet<Term, FxBuildHasher> = IndexSet::default();
         let (mut subpatterns, mut uses) = (Vec::new(), Vec::new());
         for (equation, rule, pattern) in occurrences {
-            let mut found = Use { equation, needs: Vec::new(), multiplicity: 1 };
+            let (mut needs, mut multiplicity) = (IndexMap::<_, _, FxBuildHasher>::default(), 1);
             for part in Part::all_of(signature, pattern, Ends::default()) {
                 let Part::Pattern(term, count) = part else { continue };
                 let is_element = theory.is_element(op, &term, &rule.variables);
                 if is_element || signature.op(op).axioms.identity.is_none() {
-                    found.multiplicity = found.multiplicity.max(count);
+                    multiplicity = count.max(multiplicity);
                 }
                 if !is_element || !has_fixed_head(signature, &term) {
                     continue;
@@ -99,38 +101,12 @@ impl Net {
                 let (index, is_new) =
                     shapes.insert_full(term.map_variables(&mut |_| Term::var(VarId(0))));
                 subpatterns.extend(is_new.then_some(Subpattern { term, equation }));
-                match found.needs.iter_mut().find(|need| need.0 == index as u32) {
-                    Some(need) => need.1 += count,
-                    None => found.needs.push((index as u32, count)),
-                }
+                *needs.entry(index as u32).or_default() += count;
             }
-            uses.push(found);
+            uses.push(Use { equation, needs: needs.into_iter().collect(), multiplicity });
         }
         let states = states(signature, &subpatterns);
         Net { op, subpatterns, uses, states }
-    }
-
-    /// The states that one argument passes through.
-    pub fn run<'a>(&'a self, argument: &'a Term) -> impl Iterator<Item = StateId> + 'a {
-        std::iter::successors(Some(StateId(0)), move |id| match &self.states[id.index()] {
-            NetState::Read { position, edges, default } => {
-                let head = argument.at(position)?.head();
-                edges.iter().find(|edge| edge.0 == *head).map(|edge| edge.1).or(*default)
-            }
-            NetState::Final { .. } => None,
-        })
-    }
-
-    /// The compact bipartite graph: for each subpattern, the arguments that it may match.
-    pub fn graph(&self, arguments: &[Term]) -> Vec<Vec<bool>> {
-        let mut graph = vec![vec![false; arguments.len()]; self.subpatterns.len()];
-        for (place, argument) in arguments.iter().enumerate() {
-            let last = self.run(argument).last().map(|id| &self.states[id.index()]);
-            if let Some(NetState::Final { subpatterns }) = last {
-                subpatterns.iter().for_each(|&index| graph[index as usize][place] = true);
-            }
-        }
-        graph
     }
 }
 
@@ -150,46 +126,53 @@ fn states(signature: &Signature, subpatterns: &[Subpattern]) -> Vec<NetState> {
     let mut states = Vec::new();
     while let Some(items) = known.get_index(states.len()).cloned() {
         let wanted = items.iter().filter_map(|(_, wanted)| wanted.last());
-        let position = wanted.clone().map(|(position, _)| position).min();
-        let Some(position) = position.filter(|_| known.len() < MAX_STATES) else {
+        let position = wanted.map(|(position, _)| position).min();
+        let read = position.filter(|_| known.len() < MAX_STATES);
+        let Some((position, (groups, others))) =
+            read.and_then(|position| Some((position, branches(signature, &items, position)?)))
+        else {
             states.push(NetState::Final { subpatterns: items.iter().map(|it| it.0).collect() });
             continue;
         };
-        let heads: IndexSet<&Head, FxBuildHasher> =
-            wanted.filter(|it| it.0 == *position).map(|it| it.1.head()).collect();
-        let mut state_after = |head: Option<&Head>| {
-            let items = advance(signature, &items, position, head);
-            (!items.is_empty()).then(|| StateId(known.insert_full(items).0 as u32))
-        };
-        let edges =
-            heads.into_iter().filter_map(|head| Some((head.clone(), state_after(Some(head))?)));
-        let edges = edges.collect();
+        let mut state_of = |items| StateId(known.insert_full(items).0 as u32);
         states.push(NetState::Read {
             position: position.clone(),
-            edges,
-            default: state_after(None),
+            edges: groups
+                .into_iter()
+                .map(|(head, items)| (head.clone(), state_of(items)))
+                .collect(),
+            default: (!others.is_empty()).then(|| state_of(others)),
         });
     }
     states
 }
 
-fn advance<'a>(
+/// The items after each symbol that some want at `read`, and after any other. Nothing if that takes
+/// too many copies of those that want none.
+fn branches<'a>(
     signature: &Signature,
     items: &Items<'a>,
     read: &Position,
-    head: Option<&Head>,
-) -> Items<'a> {
-    let mut items = items.clone();
-    items.retain_mut(|(_, wanted)| {
-        let Some((_, term)) = wanted.pop_if(|(position, _)| position == read) else { return true };
-        if term.op().is_some_and(|op| signature.op(op).axioms.is_free()) {
-            let args = term.args().iter().enumerate().rev();
-            let args = args.filter(|(_, arg)| has_fixed_head(signature, arg));
-            wanted.extend(args.map(|(index, arg)| ([read, &[index as u32][..]].concat(), arg)));
+) -> Option<(IndexMap<&'a Head, Items<'a>, FxBuildHasher>, Items<'a>)> {
+    let mut groups = IndexMap::<&Head, Items, FxBuildHasher>::default();
+    let mut others = Items::new();
+    for (subpattern, mut wanted) in items.iter().cloned() {
+        if let Some((_, term)) = wanted.pop_if(|(position, _)| position == read) {
+            if term.op().is_some_and(|op| signature.op(op).axioms.is_free()) {
+                let args = term.args().iter().enumerate().rev();
+                let args = args.filter(|(_, arg)| has_fixed_head(signature, arg));
+                wanted.extend(args.map(|(index, arg)| ([read, &[index as u32][..]].concat(), arg)));
+            }
+            groups.entry(term.head()).or_insert_with(|| others.clone()).push((subpattern, wanted));
+        } else {
+            groups.values_mut().for_each(|group| group.push((subpattern, wanted.clone())));
+            others.push((subpattern, wanted));
         }
-        Some(term.head()) == head
-    });
-    items
+        if groups.len() * others.len() > MAX_COPIES {
+            return None;
+        }
+    }
+    Some((groups, others))
 }
 
 #[cfg(test)]
@@ -200,6 +183,25 @@ mod tests {
 
     use super::*;
 
+    /// The compact bipartite graph: for each subpattern, the arguments that it may match.
+    fn graph(net: &Net, arguments: &[Term]) -> Vec<Vec<bool>> {
+        let matches = |subpattern: u32, argument: &Term| {
+            let mut state = Some(StateId(0));
+            while let Some(id) = state {
+                state = match &net.states[id.index()] {
+                    NetState::Final { subpatterns } => return subpatterns.contains(&subpattern),
+                    NetState::Read { position, edges, default } => {
+                        let head = argument.at(position).unwrap().head();
+                        edges.iter().find(|edge| edge.0 == *head).map(|edge| edge.1).or(*default)
+                    }
+                };
+            }
+            false
+        };
+        let row = |subpattern| arguments.iter().map(|it| matches(subpattern, it)).collect();
+        (0..net.subpatterns.len() as u32).map(row).collect()
+    }
+
     #[test]
     fn the_running_example_has_the_graph_of_the_paper() {
         let spec = theories().eq("ac(z,pair(a,x),w(a)) -> a").eq("ac(pair(a,y),pair(z,w(b))) -> b");
@@ -208,7 +210,7 @@ mod tests {
         assert_eq!(net.uses[1].needs, [(0, 1), (2, 1)]);
         let subject = spec.term("ac(pair(a,a),pair(a,w(b)),pair(w(c),w(b)),w(a))");
         let bits = |row: &Vec<bool>| row.iter().map(|&bit| if bit { '1' } else { '0' }).collect();
-        let graph: Vec<String> = net.graph(subject.args()).iter().map(bits).collect();
+        let graph: Vec<String> = graph(&net, subject.args()).iter().map(bits).collect();
         assert_eq!(graph, ["1100", "0001", "0110"]);
     }
 
@@ -224,7 +226,8 @@ mod tests {
             let form = |term| canonical::form(&spec.program.signature, term);
             let arguments: Vec<Term> = instances.iter().map(form).collect();
             let net = Net::of_root(&spec.program, spec.op("ac"));
-            for (Subpattern { term, .. }, row) in net.subpatterns.iter().zip(net.graph(&arguments))
+            for (Subpattern { term, .. }, row) in
+                net.subpatterns.iter().zip(graph(&net, &arguments))
             {
                 for (argument, _) in arguments.iter().zip(row).filter(|(_, is_edge)| !is_edge) {
                     let mut matches =

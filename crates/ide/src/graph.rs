@@ -43,6 +43,9 @@ pub(crate) struct Edge {
     pub(crate) is_dashed: bool,
 }
 
+/// How many layers the edges of a drawing may cross, for each node that it may have.
+const LENGTH_PER_NODE: usize = 20;
+
 /// The key of the edges between two nodes.
 pub(crate) fn edge_key(from: &str, to: &str) -> String {
     format!("{from}>{to}")
@@ -58,8 +61,33 @@ impl Graph {
         self.nodes.len() - 1
     }
 
+    /// At most `count` nodes, or fewer if long edges would make the drawing much larger than those.
+    pub(crate) fn cut_to(self, count: usize) -> Graph {
+        let mut kept = count.min(self.nodes.len());
+        loop {
+            let graph = self.clone().first_nodes(kept);
+            let layers = graph.layers();
+            let lengths = graph.edges.iter().map(|edge| layers[edge.to] - layers[edge.from]);
+            if lengths.sum::<usize>() <= LENGTH_PER_NODE * count {
+                return graph;
+            }
+            kept = kept * 3 / 4;
+        }
+    }
+
+    /// For each node, the length of the longest way to it.
+    fn layers(&self) -> Vec<usize> {
+        let mut by_source: Vec<&Edge> = self.edges.iter().collect();
+        by_source.sort_by_key(|edge| edge.from);
+        let mut layers = vec![0; self.nodes.len()];
+        for edge in by_source {
+            layers[edge.to] = layers[edge.to].max(layers[edge.from] + 1);
+        }
+        layers
+    }
+
     /// Keeps the first nodes, and leads the edges to any others into one that counts them.
-    pub(crate) fn cut_to(mut self, count: usize) -> Graph {
+    fn first_nodes(mut self, count: usize) -> Graph {
         if self.nodes.len() > count {
             let lines = vec![format!("{} more", self.nodes.len() - count)];
             self.nodes.truncate(count);
@@ -126,6 +154,21 @@ mod tests {
         }
         graph.edges.push(Edge { from: 0, to: 1, label: name.to_owned(), is_dashed: false });
         graph
+    }
+
+    #[test]
+    fn a_chain_with_a_long_edge_from_each_node_is_cut_shorter() {
+        let mut graph = Graph::default();
+        let edge = |from, to| Edge { from, to, label: String::new(), is_dashed: false };
+        for node in 0..500 {
+            graph.add_node(node.to_string(), vec![node.to_string()], Shape::Round);
+            graph.edges.extend((node < 499).then(|| edge(node, node + 1)));
+        }
+        assert_eq!(graph.clone().cut_to(600).nodes.len(), 500);
+        graph.edges.extend((0..498).map(|node| edge(node, 499)));
+        let cut = graph.cut_to(600);
+        assert!((100..200).contains(&cut.nodes.len()));
+        assert!(svg(&[cut]).len() < 2_000_000);
     }
 
     #[test]

@@ -100,7 +100,7 @@ impl Search<'_, '_> {
             let (count, last) = needed.fold((1, None), |(count, _), it| (count + 1, Some(it)));
             self.budget.spend(count)?;
             if last == Some(position) {
-                rivals.push(self.items.without(item, position));
+                rivals.push(self.items.without(item, position)?);
             } else if !self.has_priority || self.escapes(item, &rivals)? {
                 return Ok(false);
             }

@@ -37,6 +37,11 @@ pub(super) struct Items<'a> {
     start: Vec<Item>,
 }
 
+/// To read a position out of order copies the cells before it. There may be this many, and
+/// [`CELLS_PER_SYMBOL`] more for each symbol of a pattern.
+const BASE_CELLS: usize = 1 << 19;
+const CELLS_PER_SYMBOL: usize = 16;
+
 /// An item, and whether it had a symbol at the position just read.
 pub(super) type Successor = (Item, bool);
 
@@ -121,6 +126,11 @@ impl<'a> Items<'a> {
         })
     }
 
+    fn make_room(&self, copies: usize) -> Result<(), Undecided> {
+        let most = BASE_CELLS + CELLS_PER_SYMBOL * self.nodes.len();
+        if copies > 0 && self.cells.len() > most { Err(Undecided::OutOfBudget) } else { Ok(()) }
+    }
+
     pub(super) fn symbol_count(&self) -> usize {
         self.nodes.len()
     }
@@ -160,7 +170,7 @@ impl<'a> Items<'a> {
     }
 
     /// The item with a variable at `position`.
-    pub(super) fn without(&mut self, item: Item, position: PositionId) -> Item {
+    pub(super) fn without(&mut self, item: Item, position: PositionId) -> Result<Item, Undecided> {
         let mut kept = Vec::new();
         let mut rest = item;
         while let Some((node, tail)) = self.cells[rest.0 as usize].front {
@@ -170,7 +180,8 @@ impl<'a> Items<'a> {
             }
             kept.push(node);
         }
-        kept.into_iter().rev().fold(rest, |rest, node| self.push(node, rest))
+        self.make_room(kept.len())?;
+        Ok(kept.into_iter().rev().fold(rest, |rest, node| self.push(node, rest)))
     }
 
     pub(super) fn branches(
@@ -212,6 +223,7 @@ impl<'a> Items<'a> {
                 break;
             }
             if here == position {
+                self.make_room(skipped.len())?;
                 let nodes = skipped.into_iter().chain(children.clone()).rev();
                 return Ok(Some((head, nodes.fold(tail, |rest, node| self.push(node, rest)))));
             }

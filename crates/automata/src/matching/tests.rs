@@ -151,3 +151,18 @@ fn past_the_budget_the_matcher_has_linear_size() {
     assert_eq!(built.states.len(), 1 + 16 * 3);
     assert!(!automaton(&spec, Traversal::Adaptive).backtracks);
 }
+
+#[test]
+fn long_lists_that_are_read_out_of_order_get_the_linear_matcher() {
+    let spec = untyped(&["_"]);
+    let list = |element: &dyn Fn(u32) -> Term, end: Term| {
+        let left = (0..1200).fold(end, |rest, at| Term::app(spec.op("g"), [element(at), rest]));
+        Pattern { left: Term::app(spec.op("f"), [left]), is_guarded: false }
+    };
+    let (a, any) = (|_| spec.term("a"), |at| Term::var(VarId(at)));
+    let patterns = [list(&a, spec.term("b")), list(&any, spec.term("c"))];
+    let built =
+        Automaton::build(&spec.program.signature, spec.op("f"), &patterns, Traversal::Adaptive);
+    assert!(built.backtracks);
+    assert_eq!(built.candidates(&list(&a, spec.term("c")).left).collect::<Vec<_>>(), [1]);
+}

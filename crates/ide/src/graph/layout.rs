@@ -57,12 +57,7 @@ impl Layout {
 
     /// Past their labels, the edges to one node run together.
     fn route(&mut self, graph: &Graph) {
-        let mut by_source: Vec<_> = graph.edges.iter().collect();
-        by_source.sort_by_key(|edge| edge.from);
-        for edge in by_source {
-            self.slots[edge.to].column =
-                self.slots[edge.to].column.max(self.slots[edge.from].column + 2);
-        }
+        self.slots.iter_mut().zip(graph.layers()).for_each(|(slot, layer)| slot.column = 2 * layer);
         let mut trunks = FxHashMap::default();
         for edge in &graph.edges {
             let (first, last) = (self.slots[edge.from].column + 1, self.slots[edge.to].column);
