@@ -12,7 +12,7 @@ use rewright_terms::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::guards::Languages;
-use crate::sticking::{evaluated_terms, may_stick, operators_in, uses_strategy};
+use crate::sticking::{evaluated_terms, may_stick, operators_in};
 use crate::values::Values;
 
 /// A program, piece by piece. A host that tracks what was asked for knows when to ask again.
@@ -126,6 +126,7 @@ impl<'a> Analyser<'a> {
             let terms = equation.conditions.iter().flat_map(Condition::terms);
             self.load(operators_in(terms).chain(root).collect());
         }
+        budget.spend((equation.left.size() + equation.right.size()) as u64 / 8)?;
         let steps = EVALUATION_STEPS + 4 * equation.left.size() as u64;
         attempt(budget, steps, |budget| reference::applies(&self.slice, equation, term, budget))
     }
@@ -180,7 +181,7 @@ impl<'a> Analyser<'a> {
     }
 
     fn load_strategies(&mut self, equation: &Rule) {
-        if uses_strategy(equation) {
+        if equation.uses_strategy() {
             self.slice = Cow::Borrowed(self.source.program());
         }
     }

@@ -23,3 +23,4 @@ pub use overlap::{Overlap, Shadowed, Unreachable, overlaps};
 pub use pattern_tree::{Code, Node, NodeType, PatternTree, Test};
 pub use sticking::value_yielding;
 pub use subjects::subjects;
+pub use values::extensible_sorts;

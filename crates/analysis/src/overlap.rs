@@ -1,13 +1,12 @@
 //! Equations that lose some or all of their cases to equations of higher priority.
 
-mod index;
 mod reach;
 
 use rewright_automata::matching::{Action, Automaton};
+use rewright_terms::matching::Index;
 use rewright_terms::unification::unifiers;
 use rewright_terms::{Budget, Head, OpId, Priority, Term, Undecided, VarId, canonical, deep};
 
-use self::index::Index;
 use self::reach::Reach;
 pub use self::reach::Unreachable;
 use crate::analyser::{Analyser, Source, attempt};
@@ -85,9 +84,14 @@ impl Analyser<'_> {
         let equations = Equation::all(self);
         let reach =
             Reach::of(self.signature, automaton, self.source.equations(self.operator.id).len());
-        let mut index = Index::new(self.signature);
+        let (mut index, signature) = (Index::default(), self.signature);
+        let is_read = |term: &Term| match term.head() {
+            Head::Var(_) | Head::Context(_) => false,
+            Head::Op(op) => signature.op(*op).axioms.is_free(),
+            _ => true,
+        };
         for (place, loser) in equations.iter().enumerate() {
-            let places = index.search(&loser.rule.left, budget)?;
+            let places = index.search(&loser.rule.left, is_read, budget)?;
             let rivals: Vec<&Equation> =
                 places.into_iter().map(|place| &equations[place]).collect();
             let unreachable = match self.unreachable(loser, &rivals, &reach, budget) {
@@ -96,7 +100,7 @@ impl Analyser<'_> {
             };
             let dead = unreachable.as_ref().ok().and_then(Option::as_ref);
             if dead.is_none_or(|dead| dead.assumes_values) {
-                index.insert(&loser.rule.left, place);
+                index.insert(&loser.rule.left, place, is_read);
             }
             let wanted = if dead.is_some() { 1 } else { MAX_WINNERS };
             let (overlaps, has_more) = self.winners(loser, &rivals, wanted, budget)?;

@@ -47,6 +47,10 @@ pub(crate) enum Step<'e> {
     Leaf(Vec<&'e Equation<'e>>),
 }
 
+/// Cases wait in memory, about as many as one is large. So they cost the square of their size, in
+/// units of this.
+const LARGE_CASE: u64 = 64;
+
 impl<'a> Splitter<'a> {
     pub(crate) fn new<'e>(
         signature: &'a Signature,
@@ -180,9 +184,8 @@ impl<'a> Splitter<'a> {
         let twins = parent.map(|parent| self.twins(case, parent, var)).unwrap_or_default();
         let mut children = Vec::with_capacity(builders.len());
         for (place, operator) in builders.iter().enumerate() {
-            budget.spend(
-                1 + (case.term.size() + case.unknowns.len() + twins.len() * place) as u64 / 2,
-            )?;
+            let size = (case.term.size() + case.unknowns.len() + twins.len() * place) as u64;
+            budget.spend(1 + size / 2 + (size / LARGE_CASE).pow(2))?;
             let mut child = case.clone();
             for twin in &twins {
                 let earlier = builders[..place].iter().map(|earlier| Head::Op(earlier.id));

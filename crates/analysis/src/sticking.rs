@@ -26,7 +26,7 @@ pub fn value_yielding(
         }
         let equations = program.equations_of(op);
         let is_safe = |equation: &Arc<Rule>| {
-            !uses_strategy(equation) && !evaluated_terms(equation).any(may_stick)
+            !equation.uses_strategy() && !evaluated_terms(equation).any(may_stick)
         };
         let may_stay = builds_value(&program.signature, &Head::Op(op));
         if !(equations.iter().all(is_safe) && (may_stay || is_covered(op))) {
@@ -53,10 +53,6 @@ pub(crate) fn operators_in<'t>(
 
 pub(crate) fn evaluated_terms(equation: &Rule) -> impl Iterator<Item = &Term> {
     equation.conditions.iter().flat_map(Condition::terms).chain([&equation.right])
-}
-
-pub(crate) fn uses_strategy(equation: &Rule) -> bool {
-    equation.conditions.iter().any(|it| matches!(it, Condition::Match { strategy: Some(_), .. }))
 }
 
 /// Whether a term divides by what may be zero, or refills a context.

@@ -157,6 +157,24 @@ pub(crate) fn sorts_below(
     found
 }
 
+/// The sorts to which an importer can add values: the open ones, and those built from them.
+pub fn extensible_sorts(signature: &Signature) -> FxHashSet<SortId> {
+    let mut above: FxHashMap<SortId, Vec<SortId>> = FxHashMap::default();
+    for constructor in signature.operators().filter(|operator| operator.is_constructor) {
+        for &argument in &constructor.arguments {
+            above.entry(argument).or_default().push(constructor.result);
+        }
+    }
+    let open = signature.sorts().filter(|sort| sort.kind == SortKind::Open);
+    let mut pending: Vec<SortId> = open.map(|sort| sort.id).collect();
+    let mut found = FxHashSet::default();
+    while let Some(sort) = pending.pop() {
+        found.insert(sort);
+        pending.extend(above.remove(&sort).unwrap_or_default());
+    }
+    found
+}
+
 /// Whether all of `sorts` have finite terms, if those of the kinds that `is_given` accepts do.
 pub(crate) fn are_inhabited(
     signature: &Signature,

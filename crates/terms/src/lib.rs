@@ -13,6 +13,7 @@ mod limits;
 mod machine;
 pub mod matching;
 pub mod notation;
+mod priority;
 mod program;
 mod projection;
 pub mod reference;
@@ -22,6 +23,7 @@ mod strategy;
 mod substitution;
 mod term;
 pub mod unification;
+mod uses;
 
 pub use budget::{Budget, Undecided, Verdict};
 pub use builtin::{Applied, Builtin, MAX_INT_BITS};
@@ -37,6 +39,7 @@ pub use signature::{Axioms, Operator, Priority, Signature, Sort, SortKind, Total
 pub use strategy::{Choice, Determinism, Strategy, StrategyDefinition};
 pub use substitution::Substitution;
 pub use term::{Head, Position, Term};
+pub use uses::Uses;
 
 /// Runs one level of a recursion over a term, on a fresh stack segment if this one is nearly full.
 ///

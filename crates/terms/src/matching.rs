@@ -3,11 +3,13 @@
 mod bags;
 mod contexts;
 mod guide;
+mod index;
 mod lists;
 mod modulo;
 mod theory;
 
 pub use guide::{Ends, Guide, Part};
+pub use index::Index;
 pub use modulo::{Match, Matches};
 pub use theory::Theory;
 

@@ -5,7 +5,7 @@ mod printer;
 
 use std::borrow::Cow;
 
-pub use names::{KEYWORDS, is_name_continue, is_name_start};
+pub use names::{KEYWORDS, is_name_continue, is_name_start, is_numeral};
 pub use printer::{Shape, TermView, write_term};
 
 use crate::{Head, Signature, Term, Variable};
@@ -51,16 +51,22 @@ pub struct Printer<'a> {
     pub signature: &'a Signature,
     pub variables: &'a [Variable],
     pub notation: Notation,
+    quotes_numerals: bool,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(signature: &'a Signature, notation: Notation) -> Printer<'a> {
-        Printer { signature, variables: &[], notation }
+        Printer { signature, variables: &[], notation, quotes_numerals: false }
     }
 
     /// Names variables after these. Any other is printed as `_`.
     pub fn with_variables(self, variables: &'a [Variable]) -> Printer<'a> {
         Printer { variables, ..self }
+    }
+
+    /// Writes a declared `0` in backquotes, so that it is not read as an integer.
+    pub fn quoting_numerals(self) -> Printer<'a> {
+        Printer { quotes_numerals: self.notation == Notation::Infix, ..self }
     }
 
     pub fn print(&self, term: &Term) -> String {
@@ -79,6 +85,10 @@ impl<'a> Printer<'a> {
 
 impl<'a> TermView<'a> for Printer<'a> {
     type Node = &'a Term;
+
+    fn quotes_numerals(&self) -> bool {
+        self.quotes_numerals
+    }
 
     fn shape(&self, term: &'a Term, args: &mut Vec<&'a Term>) -> Shape<'a> {
         args.extend(term.args());

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::matching::{Theory, is_instance};
+use crate::matching::Theory;
 use crate::{
-    Head, Language, LanguageId, Machine, Name, OpId, Order, Priority, Projection, Rule, Signature,
-    Strategy, StrategyDefinition, Term,
+    Head, Language, LanguageId, Machine, Name, OpId, Order, Projection, Rule, Signature, Strategy,
+    StrategyDefinition, Term,
 };
 
 /// A file with all that it imports. It is well-sorted, and holds no text position.
@@ -86,25 +86,5 @@ impl Program {
         let equations = &mut Arc::make_mut(self.definitions.entry(op).or_default()).equations;
         equations.push(equation);
         EquationRef { op, index: equations.len() as u32 - 1 }
-    }
-}
-
-impl Priority {
-    /// The order in which to try equations with these left sides.
-    ///
-    /// Under `specific`, an equation moves up to just before the first that is more general.
-    pub fn order(self, lefts: &[&Term]) -> Vec<usize> {
-        let mut order: Vec<usize> = Vec::with_capacity(lefts.len());
-        for (index, left) in lefts.iter().enumerate() {
-            let is_more_general = |&other: &usize| {
-                is_instance(left, lefts[other]) && !is_instance(lefts[other], left)
-            };
-            let place = match self {
-                Priority::Specific => order.iter().position(is_more_general),
-                Priority::Textual | Priority::None => None,
-            };
-            order.insert(place.unwrap_or(order.len()), index);
-        }
-        order
     }
 }

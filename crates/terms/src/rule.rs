@@ -1,6 +1,6 @@
 //! The one form of equations and rules.
 
-use crate::{LanguageId, Name, SortId, Strategy, Term};
+use crate::{LanguageId, Name, OpId, SortId, Strategy, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Rule {
@@ -71,6 +71,16 @@ impl Rule {
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         let conditions = self.conditions.iter().flat_map(|it| it.terms().chain(it.pattern()));
         [&self.left, &self.right].into_iter().chain(conditions)
+    }
+
+    /// Every occurrence of an operator in [`Rule::terms`].
+    pub fn operators(&self) -> impl Iterator<Item = OpId> {
+        self.terms().flat_map(Term::subterms).filter_map(Term::op)
+    }
+
+    /// Whether a condition runs a strategy.
+    pub fn uses_strategy(&self) -> bool {
+        self.conditions.iter().any(|it| matches!(it, Condition::Match { strategy: Some(_), .. }))
     }
 
     /// Whether each variable is bound before it is used. The competitions' formats do not ask for

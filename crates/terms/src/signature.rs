@@ -155,12 +155,17 @@ impl Signature {
         let (id, result) = (operator.id, operator.result);
         let is_marked = |it: &Operator| it.is_constructor || it.axioms.identity.is_some();
         let sort = &mut self.sorts[&result];
-        if self.operators.insert(id, operator).is_none() {
-            sort.operators.push(id);
-            sort.marked.extend(is_marked(&self.operators[&id]).then_some(id));
-        } else {
-            let all = sort.operators.iter().copied();
-            sort.marked = all.filter(|id| is_marked(&self.operators[id])).collect();
+        let marks = is_marked(&operator);
+        match self.operators.insert(id, operator) {
+            None => {
+                sort.operators.push(id);
+                sort.marked.extend(marks.then_some(id));
+            }
+            Some(old) if is_marked(&old) == marks => {}
+            Some(_) => {
+                let all = sort.operators.iter().copied();
+                sort.marked = all.filter(|id| is_marked(&self.operators[id])).collect();
+            }
         }
         id
     }

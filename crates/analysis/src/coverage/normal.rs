@@ -25,6 +25,7 @@ impl Analyser<'_> {
             };
             for (index, rule) in self.source.equations(op).iter().enumerate() {
                 self.load_languages(rule);
+                budget.spend((rule.left.size() + rule.right.size()) as u64 / 8)?;
                 let equation = Equation::new(self.signature, index, rule);
                 if equation.fit(&self.slice, case, term, budget)? == Fit::Always {
                     return Ok(true);

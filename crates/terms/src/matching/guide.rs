@@ -4,6 +4,8 @@
 
 use std::cmp::Reverse;
 
+use rustc_hash::FxHashMap;
+
 use super::Theory;
 use crate::{
     Builtin, Condition, Head, OpId, Rule, Signature, Substitution, Term, VarId, Variable, canonical,
@@ -49,14 +51,14 @@ const MAX_IDLE_VARIABLES: usize = 8;
 impl Guide {
     pub fn of_equation(signature: &Signature, equation: &Rule) -> Guide {
         let tested = tested_variables(equation);
-        let is_kept = |var: &VarId| is_linear_in(&equation.left, *var);
-        let kept = || equation.right.variables().filter(is_kept).collect();
+        let left = Occurrences::of(&equation.left);
+        let kept = || equation.right.variables().filter(|&var| left.is_single(var)).collect();
         Guide {
             idle: idle_bindings(signature, equation),
             unreduced: unreduced_variables(signature, &equation.left),
             kept: equation.conditions.is_empty().then(kept),
             extension: Ends::needed(signature, &equation.left, |var| {
-                collects(&equation.left, &equation.variables, var) && !tested.contains(&var)
+                left.collects(&equation.variables, var) && !tested.contains(&var)
             }),
             tested,
             literals: literal_variables(equation),
@@ -64,7 +66,8 @@ impl Guide {
     }
 
     pub fn of_rule(signature: &Signature, rule: &Rule) -> Guide {
-        let collects = |var| collects(&rule.left, &rule.variables, var);
+        let left = Occurrences::of(&rule.left);
+        let collects = |var| left.collects(&rule.variables, var);
         let extension = Ends::needed(signature, &rule.left, collects);
         Guide {
             extension,
@@ -158,10 +161,11 @@ impl Ends {
             .into_iter()
             .filter(stays)
             .count();
-        if least < 2 || !is_linear_in(pattern, context) {
+        let occurrences = Occurrences::of(pattern);
+        if least < 2 || !occurrences.is_single(context) {
             return Ends::default();
         }
-        Ends::needed(theory.signature, filler, |var| collects(pattern, variables, var))
+        Ends::needed(theory.signature, filler, |var| occurrences.collects(variables, var))
     }
 
     /// An extension is needed unless a variable beside it takes whatever it would.
@@ -185,12 +189,14 @@ impl Part {
     pub fn all_of(signature: &Signature, pattern: &Term, extension: Ends) -> Vec<Part> {
         let axioms = &signature.op(pattern.op().expect("an associative root")).axioms;
         let mut parts = Vec::from_iter(extension.before.then_some(Part::Before));
+        let mut places = FxHashMap::default();
         for arg in canonical::written_arguments(signature, pattern) {
-            let is_same = |part: &&mut Part| matches!(part, Part::Pattern(term, _) if term == arg);
-            let comparable = if axioms.comm { parts.len() } else { 0 };
-            match parts[..comparable].iter_mut().find(is_same) {
+            if axioms.identity.as_ref() == Some(arg) {
+                continue;
+            }
+            let place = axioms.comm.then(|| *places.entry(arg).or_insert(parts.len()));
+            match place.and_then(|place| parts.get_mut(place)) {
                 Some(Part::Pattern(_, count)) => *count += 1,
-                _ if axioms.identity.as_ref() == Some(arg) => {}
                 _ => parts.push(Part::Pattern(arg.clone(), 1)),
             }
         }
@@ -199,12 +205,23 @@ impl Part {
     }
 }
 
-fn collects(pattern: &Term, variables: &[Variable], var: VarId) -> bool {
-    variables.get(var.index()).is_none_or(|it| it.language.is_none()) && is_linear_in(pattern, var)
-}
+/// How often each variable stands in a pattern.
+struct Occurrences(FxHashMap<VarId, usize>);
 
-fn is_linear_in(term: &Term, var: VarId) -> bool {
-    term.variables().filter(|&other| other == var).count() == 1
+impl Occurrences {
+    fn of(pattern: &Term) -> Occurrences {
+        let mut counts = FxHashMap::default();
+        pattern.variables().for_each(|var| *counts.entry(var).or_default() += 1);
+        Occurrences(counts)
+    }
+
+    fn is_single(&self, var: VarId) -> bool {
+        self.0.get(&var) == Some(&1)
+    }
+
+    fn collects(&self, variables: &[Variable], var: VarId) -> bool {
+        variables.get(var.index()).is_none_or(|it| it.language.is_none()) && self.is_single(var)
+    }
 }
 
 fn tested_variables(rule: &Rule) -> Vec<VarId> {

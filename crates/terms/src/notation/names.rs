@@ -34,6 +34,10 @@ pub fn is_name_continue(c: char) -> bool {
     c == '\'' || unicode_ident::is_xid_continue(c)
 }
 
+pub fn is_numeral(name: &str) -> bool {
+    !name.is_empty() && name.bytes().all(|it| it.is_ascii_digit())
+}
+
 impl Notation {
     /// A name as it is written where a term starts.
     pub fn quote(self, name: &str) -> Cow<'_, str> {
@@ -50,7 +54,7 @@ impl Notation {
 fn is_bare_name(name: &str) -> bool {
     let mut chars = name.chars();
     match chars.next() {
-        Some('0'..='9') => chars.all(|c| c.is_ascii_digit()),
+        Some('0'..='9') => is_numeral(name),
         Some(first) => {
             is_name_start(first)
                 && chars.all(is_name_continue)

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::names::string_literal;
+use super::names::{is_numeral, string_literal};
 use super::{Grouping, Notation, PREFIX_PRECEDENCE, infix};
 use crate::{Builtin, IBig, Operator};
 
@@ -13,6 +13,11 @@ pub trait TermView<'a> {
 
     /// Tells what `node` is, and appends its arguments to `args`.
     fn shape(&self, node: Self::Node, args: &mut Vec<Self::Node>) -> Shape<'a>;
+
+    /// Whether a name that is a numeral is put in backquotes.
+    fn quotes_numerals(&self) -> bool {
+        false
+    }
 }
 
 pub enum Shape<'a> {
@@ -33,8 +38,13 @@ pub fn write_term<'a, V: TermView<'a>>(
     max_bytes: usize,
     out: &mut dyn Write,
 ) -> io::Result<bool> {
-    let mut writer =
-        Writer { notation, buffer: Vec::new(), tasks: vec![Task::Node(root, 0)], args: Vec::new() };
+    let mut writer = Writer {
+        notation,
+        quotes_numerals: view.quotes_numerals(),
+        buffer: Vec::new(),
+        tasks: vec![Task::Node(root, 0)],
+        args: Vec::new(),
+    };
     let mut room = max_bytes;
     while let Some(task) = writer.tasks.pop() {
         if writer.buffer.len() >= room {
@@ -90,6 +100,7 @@ enum Task<'a, Node> {
 
 struct Writer<'a, Node> {
     notation: Notation,
+    quotes_numerals: bool,
     buffer: Vec<u8>,
     tasks: Vec<Task<'a, Node>>,
     /// The arguments of the node being written.
@@ -160,6 +171,9 @@ impl<'a, Node: Copy> Writer<'a, Node> {
 
     fn call(&mut self, name: &str) {
         if self.args.is_empty() {
+            if self.quotes_numerals && is_numeral(name) {
+                return self.text(&format!("`{name}`"));
+            }
             return self.text(&self.notation.quote(name));
         }
         self.open(name, 1);
