@@ -2,9 +2,10 @@
 //! arguments, and plain rules drop the identities that evaluation produces.
 
 use indexmap::IndexSet;
-use rewright_terms::matching::match_syntactic;
+use rewright_terms::matching::{Guide, match_syntactic};
 use rewright_terms::{
-    Budget, Condition, EquationRef, Head, Program, Rule, Signature, Substitution, Term, Undecided,
+    Budget, Condition, EquationRef, Head, OpId, Program, Rule, Signature, Substitution, Term,
+    Undecided,
 };
 use rustc_hash::FxBuildHasher;
 
@@ -25,8 +26,8 @@ pub(crate) fn without_identities(
     let mut equations = Vec::new();
     let mut used = IndexSet::<_, FxBuildHasher>::default();
     for (origin, equation) in program.equations() {
-        let ops = equation.terms().flat_map(Term::subterms).filter_map(Term::op);
-        let ops: Vec<_> = ops.filter(|&op| signature.op(op).axioms.identity.is_some()).collect();
+        let has_identity = |op: &OpId| signature.op(*op).axioms.identity.is_some();
+        let ops: Vec<OpId> = equation.operators().filter(has_identity).collect();
         if ops.is_empty() {
             equations.push((origin, Rule::clone(equation)));
         } else {
@@ -52,29 +53,34 @@ pub(crate) fn without_identities(
 }
 
 fn variants(signature: &Signature, equation: &Rule, budget: &mut Budget) -> Bounded<Vec<Rule>> {
+    // Only these matches are never used. Any other that makes both sides the same term is a loop.
+    let idle = Guide::of_equation(signature, equation).idle;
+    let mut ways = IndexSet::<_, FxBuildHasher>::from_iter([Substitution::default()]);
     let mut found = IndexSet::<_, FxBuildHasher>::default();
-    found.insert(instance(signature, equation, &Substitution::default()));
     let mut next = 0;
-    while let Some(rule) = found.get_index(next).cloned() {
+    while let Some(way) = ways.get_index(next).cloned() {
         next += 1;
+        if idle.iter().any(|it| it.iter().all(|(var, identity)| way.get(*var) == Some(identity))) {
+            continue;
+        }
+        let rule = instance(signature, equation, &way);
         let cost = rule.terms().map(|term| 16 * term.size() as u64).sum();
         let patterns = rule.conditions.iter().filter_map(Condition::pattern).chain([&rule.left]);
         for term in patterns.flat_map(Term::subterms) {
             let identity = term.op().and_then(|op| signature.op(op).axioms.identity.as_ref());
             for (arg, identity) in term.args().iter().filter_map(|arg| Some((arg, identity?))) {
                 budget.spend(cost)?;
-                let mut bindings = Substitution::default();
-                if match_syntactic(arg, identity, &mut bindings) {
-                    found.insert(instance(signature, &rule, &bindings));
+                let mut further = way.clone();
+                if match_syntactic(arg, identity, &mut further) {
+                    ways.insert(further);
                 }
             }
         }
-        if found.len() > MAX_VARIANTS {
+        if ways.len() > MAX_VARIANTS {
             return Err(Undecided::OutOfBudget);
         }
+        found.insert(rule);
     }
-    // A match that makes both sides the same term is never used.
-    found.retain(|rule| rule.left != rule.right);
     if found.iter().any(|rule| matches!(rule.left.head(), Head::Var(_))) {
         return Err(Undecided::Outside("a left side that an identity turns into a variable"));
     }
