@@ -31,8 +31,7 @@ pub use lines::{ColumnUnit, LineCol, LineIndex};
 pub use lower::{combinators, lower_goal, lower_pattern, lower_query, lower_term};
 pub use problems::{Fault, faults};
 pub use program::{
-    LeftSide, definition, is_damaged, is_sound, left_sides, operators_in, program,
-    reachable_program, signature,
+    LeftSide, definition, is_damaged, is_sound, left_sides, operators_in, program, signature,
 };
 pub use rewright_syntax::{Dialect, TextRange, TextSize, ast};
 pub use scope::{Scope, scope};

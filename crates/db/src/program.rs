@@ -4,11 +4,9 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
 use rewright_terms::{
-    Condition, Definition, OpId, Operator, Program, Signature, SortId, SortKind, Term, Variable,
+    Definition, OpId, Operator, Program, Signature, SortId, SortKind, Term, Variable,
 };
-use rustc_hash::FxBuildHasher;
 
 use crate::import_graph::members;
 use crate::lower::{Contents, lower};
@@ -81,41 +79,6 @@ pub fn left_sides(db: &dyn Db, file: File, op: OpId) -> Vec<LeftSide> {
         }
     });
     sides.collect()
-}
-
-/// The program of `file` with the equations of only the operators that the equations of `op` lead
-/// to, and with no machine. It costs as much as it holds.
-#[salsa::tracked]
-pub fn reachable_program(db: &dyn Db, file: File, op: OpId) -> Arc<Program> {
-    let whole = program(db, file);
-    let mut part = Program {
-        signature: whole.signature.clone(),
-        languages: whole.languages.clone(),
-        ..Program::default()
-    };
-    let mut reached: IndexSet<OpId, FxBuildHasher> = IndexSet::from_iter([op]);
-    // Modulo an identity, an equation may match a term with any root.
-    let defined = whole.definitions.keys();
-    reached.extend(defined.filter(|&&op| whole.signature.op(op).axioms.identity.is_some()));
-    let mut next = 0;
-    while let Some(&op) = reached.get_index(next) {
-        next += 1;
-        let identity = whole.signature.get_op(op).and_then(|it| it.axioms.identity.as_ref());
-        reached.extend(identity.into_iter().flat_map(Term::subterms).filter_map(Term::op));
-        let Some(definition) = whole.definitions.get(&op) else { continue };
-        for equation in &definition.equations {
-            let conditions = &equation.conditions;
-            if conditions.iter().any(|it| matches!(it, Condition::Match { strategy: Some(_), .. }))
-            {
-                return whole.clone();
-            }
-            let in_conditions = conditions.iter().flat_map(|it| it.terms().chain(it.pattern()));
-            let terms = [&equation.left, &equation.right].into_iter().chain(in_conditions);
-            reached.extend(terms.flat_map(Term::subterms).filter_map(Term::op));
-        }
-        part.definitions.insert(op, definition.clone());
-    }
-    Arc::new(part)
 }
 
 #[salsa::tracked]

@@ -6,6 +6,7 @@ mod modulo;
 mod queries;
 mod table;
 mod view;
+mod witness;
 mod words;
 
 pub use description::{ClosedPattern, Closure, Count, Matcher, Options};
@@ -15,4 +16,6 @@ pub(crate) use queries::{Findings, findings};
 pub use rewright_automata::matching::Traversal;
 pub use table::{Choice, Row};
 pub(crate) use view::{automaton_drawing, marks, views};
-pub(crate) use words::{Words, is_overloaded, witness_text};
+pub use witness::witness_text;
+pub(crate) use witness::{is_also_builtin, is_overloaded};
+pub(crate) use words::Words;

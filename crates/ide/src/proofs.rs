@@ -9,14 +9,17 @@ use rewright_db::{
     Db, File, FileRange, Level, Meaning, Symbol, declaration_sites, dialect, equation_site,
     is_sound, operators_in, program, source,
 };
-use rewright_prover::{Fork, Loop, Property, Relation, Standing, find_forks, find_loops, survey};
+use rewright_prover::{
+    Fork, Loop, Property, Relation, Standing, Subject, find_forks, find_loops, survey,
+};
 use rewright_terms::notation::Printer;
-use rewright_terms::{Budget, EquationRef, OpId, Order, Program, Query, Term, Variable};
+use rewright_terms::{Budget, EquationRef, OpId, Order, Query, Term, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::with_budget;
 use crate::evaluation;
 use crate::lints::unproved;
+use crate::matcher::witness_text;
 
 /// What one file may cost. A step is very roughly 0.1 µs.
 const LINT_STEPS: u64 = 1_000_000;
@@ -69,11 +72,7 @@ pub(crate) fn forks(db: &dyn Db, file: File) -> Vec<Fork> {
     look(db, file, find_forks)
 }
 
-fn look<T>(
-    db: &dyn Db,
-    file: File,
-    find: fn(&Program, &[OpId], Relation, &mut Budget) -> Vec<T>,
-) -> Vec<T> {
+fn look<T>(db: &dyn Db, file: File, find: fn(Subject, &[OpId], &mut Budget) -> Vec<T>) -> Vec<T> {
     let (program, own) = (program(db, file), defined_in(db, file));
     if own.is_empty() {
         return Vec::new();
@@ -86,9 +85,9 @@ fn look<T>(
         true => Relation::of(program),
         false => Relation::Evaluation,
     };
-    with_budget(db, LINT_STEPS, |budget| {
-        find(program, all.as_deref().unwrap_or(own), relation, budget)
-    })
+    let spelling = |term: &Term| witness_text(db, file, term);
+    let subject = Subject { program, relation, spelling: Some(&spelling) };
+    with_budget(db, LINT_STEPS, |budget| find(subject, all.as_deref().unwrap_or(own), budget))
 }
 
 #[salsa::tracked]

@@ -11,9 +11,9 @@ use rewright_terms::notation::{Notation, Printer};
 use rewright_terms::{EquationRef, Program, Signature, SortId, Term, Undecided, Variable};
 use rustc_hash::FxHashSet;
 
+use crate::Relation;
 use crate::theory::rules::Rewrite;
 use crate::theory::shape::variable_bound;
-use crate::{Property, Relation};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Argument {
@@ -61,14 +61,14 @@ pub(crate) struct Writer<'a> {
     notation: Notation,
     names: Names<'a>,
     blocks: Vec<Block>,
-    /// What the search for a proof has not dealt with.
-    open: Vec<String>,
+    /// What the search for a proof has not dealt with, and the words that introduce it.
+    open: (&'static str, Vec<String>),
 }
 
 impl<'a> Writer<'a> {
     pub fn new(program: &'a Program, relation: Relation, notation: Notation) -> Writer<'a> {
         let names = Names::new(&program.signature);
-        Writer { program, relation, notation, names, blocks: Vec::new(), open: Vec::new() }
+        Writer { program, relation, notation, names, blocks: Vec::new(), open: Default::default() }
     }
 
     pub fn finish(mut self) -> Argument {
@@ -80,7 +80,7 @@ impl<'a> Writer<'a> {
         Argument { blocks: self.blocks }
     }
 
-    pub fn no_answer(&mut self, property: Property, reason: Option<Undecided>) {
+    pub fn no_answer(&mut self, reason: Option<Undecided>) {
         self.say(match reason {
             None => "No method found a proof or a counterexample.".to_owned(),
             Some(Undecided::Outside(feature)) => {
@@ -90,17 +90,16 @@ impl<'a> Writer<'a> {
                 "The search reached its limit without a proof or a counterexample.".to_owned()
             }
         });
-        let open = std::mem::take(&mut self.open);
-        let introduction = match property {
-            Property::Termination => "These calls may repeat for ever:",
-            Property::Confluence => "These critical pairs are in the way of a proof:",
-        };
+        let (introduction, open) = std::mem::take(&mut self.open);
         self.list(introduction, open);
     }
 
-    fn set_open(&mut self, lines: impl Iterator<Item = String>) {
-        self.open = lines.take(MAX_OPEN + 1).collect();
-        self.open.iter_mut().skip(MAX_OPEN).for_each(|last| *last = "…".to_owned());
+    fn open_lines(lines: impl Iterator<Item = String>) -> Vec<String> {
+        let mut seen = FxHashSet::default();
+        let distinct = lines.take(8 * MAX_OPEN).filter(|line| seen.insert(line.clone()));
+        let mut open: Vec<String> = distinct.take(MAX_OPEN + 1).collect();
+        open.iter_mut().skip(MAX_OPEN).for_each(|last| *last = "…".to_owned());
+        open
     }
 
     fn say(&mut self, text: impl Into<String>) {

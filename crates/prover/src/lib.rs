@@ -10,6 +10,7 @@ mod proof;
 mod prove;
 mod relation;
 mod search;
+mod subject;
 mod survey;
 mod theory;
 
@@ -17,6 +18,7 @@ pub use argument::{Argument, Block};
 pub use findings::{Competition, Fork, Loop, competitions, find_forks, find_loops};
 pub use prove::{Answer, Outcome, Property, is_proved, prove};
 pub use relation::Relation;
+pub use subject::Subject;
 pub use survey::{Standing, survey};
 
 type Bounded<T> = Result<T, rewright_terms::Undecided>;

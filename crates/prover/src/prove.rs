@@ -1,7 +1,7 @@
 //! Deciding a property: the searches for a proof and for a counterexample take turns.
 
 use rewright_terms::notation::Notation;
-use rewright_terms::{Budget, OpId, Program, Term, Undecided};
+use rewright_terms::{Budget, OpId, Term, Undecided};
 
 use crate::argument::{Argument, Writer};
 use crate::check::{self, Rejection};
@@ -16,7 +16,7 @@ use crate::search::termination::TerminationSearch;
 use crate::theory::critical::CriticalPair;
 use crate::theory::rewriter::Rewriter;
 use crate::theory::translate::translate;
-use crate::{Bounded, Relation};
+use crate::{Bounded, Relation, Subject};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Property {
@@ -38,38 +38,30 @@ pub enum Answer {
     Maybe(Option<Undecided>),
 }
 
-/// Decides a property of the equations of a program, for the relation that [`Relation::of`] gives.
-/// The argument writes terms in `notation`. A step of the budget is very roughly 0.1 µs.
+/// Decides a property of the equations of a program. The argument writes terms in `notation`.
+/// A step of the budget is very roughly 0.1 µs.
 pub fn prove(
-    program: &Program,
+    subject: Subject,
     property: Property,
     notation: Notation,
     budget: &mut Budget,
 ) -> Outcome {
-    let relation = Relation::of(program);
-    let mut writer = Writer::new(program, relation, notation);
-    let prover = Prover { program, relation, writer: Some(&mut writer), obstacle: None };
+    let mut writer = Writer::new(subject.program, subject.relation, notation);
+    let prover = Prover { subject, writer: Some(&mut writer), obstacle: None };
     let answer = prover.decide(property, budget);
     if let Answer::Maybe(reason) = answer {
-        writer.no_answer(property, reason);
+        writer.no_answer(reason);
     }
     Outcome { answer, argument: writer.finish() }
 }
 
 /// Looks only for a proof, and checks it.
-pub fn is_proved(
-    program: &Program,
-    relation: Relation,
-    property: Property,
-    budget: &mut Budget,
-) -> bool {
-    Prover { program, relation, writer: None, obstacle: None }.decide(property, budget)
-        == Answer::Yes
+pub fn is_proved(subject: Subject, property: Property, budget: &mut Budget) -> bool {
+    Prover { subject, writer: None, obstacle: None }.decide(property, budget) == Answer::Yes
 }
 
 struct Prover<'a, 'w> {
-    program: &'a Program,
-    relation: Relation,
+    subject: Subject<'a>,
     /// Without one, no counterexample is looked for.
     writer: Option<&'w mut Writer<'a>>,
     /// Why there can be no proof.
@@ -98,7 +90,7 @@ impl<'a> Prover<'a, '_> {
     }
 
     fn termination(&mut self, budget: &mut Budget) -> check::Checked<Option<Answer>> {
-        let (program, relation) = (self.program, self.relation);
+        let Subject { program, relation, .. } = self.subject;
         let mut loops = None;
         if self.refute_termination(&mut loops, FIRST_LOOK, budget)? {
             return Ok(Some(Answer::No));
@@ -133,21 +125,21 @@ impl<'a> Prover<'a, '_> {
         steps: u64,
         budget: &mut Budget,
     ) -> check::Checked<bool> {
-        let program = self.program;
+        let subject @ Subject { program, relation, .. } = self.subject;
         if self.writer.is_none() {
             return Ok(false);
         }
-        if self.relation == Relation::Evaluation {
+        if relation == Relation::Evaluation {
             let ops: Vec<OpId> = program.definitions.keys().copied().collect();
             let groups = suspect_groups(program, &ops);
-            let mut driver = Driver::new(program);
+            let mut driver = Driver::new(subject);
             for group in &groups {
                 let share = steps / 4 / groups.len() as u64;
                 if let Some(found) =
                     attempt(budget, share, |it| driver.find_loop(group, it))?.flatten()
                 {
                     let repetition = check::loops::check_evaluation(program, &found, budget)?;
-                    self.write(|writer| writer.evaluation_loops(&found, &repetition));
+                    self.write(|writer| writer.evaluation_loops(subject, &found, &repetition));
                     return Ok(true);
                 }
             }
@@ -169,7 +161,7 @@ impl<'a> Prover<'a, '_> {
     }
 
     fn confluence(&mut self, budget: &mut Budget) -> check::Checked<Option<Answer>> {
-        let (program, relation) = (self.program, self.relation);
+        let Subject { program, relation, .. } = self.subject;
         let rewriter = Rewriter::of(program, budget)?;
         let mut search = self.unless_outside(ConfluenceSearch::new(program, relation, budget))?;
         let mut pairs = None;
@@ -203,9 +195,13 @@ impl<'a> Prover<'a, '_> {
     ) -> check::Checked<bool> {
         let Some(search) = search else { return Ok(false) };
         let proof = search.advance(round, budget);
-        self.write(|writer| writer.set_open_pairs(search.open_pairs()));
+        self.write(|writer| match search.awaited() {
+            Some(termination) => writer.set_awaited_calls(termination.open_pairs()),
+            None => writer.set_open_pairs(search.open_pairs()),
+        });
         let Some(proof) = proof? else { return Ok(false) };
-        let verified = check::confluence::check(self.program, self.relation, &proof, budget)?;
+        let Subject { program, relation, .. } = self.subject;
+        let verified = check::confluence::check(program, relation, &proof, budget)?;
         self.write(|writer| writer.is_confluent(&proof, &verified));
         Ok(true)
     }
@@ -217,7 +213,8 @@ impl<'a> Prover<'a, '_> {
         round: usize,
         budget: &mut Budget,
     ) -> check::Checked<bool> {
-        let (program, relation, steps) = (self.program, self.relation, 3 * ROUNDS[round]);
+        let (subject @ Subject { program, relation, .. }, steps) =
+            (self.subject, 3 * ROUNDS[round]);
         if relation == Relation::Unrestricted
             && let Some(fork) =
                 attempt(budget, steps, |it| find_fork(rewriter, pairs, hints, round, it))?.flatten()
@@ -230,8 +227,7 @@ impl<'a> Prover<'a, '_> {
             |pair: &&CriticalPair| relation == Relation::Evaluation || !pair.conditions.is_empty();
         let found = attempt(budget, steps / 4, |budget| {
             let mut instances = pairs.iter().filter(evaluates).map(|pair| {
-                forking_instance(program, relation, (rewriter, pair), 16 << (2 * round), budget)
-                    .transpose()
+                forking_instance(subject, (rewriter, pair), 16 << (2 * round), budget).transpose()
             });
             instances.find_map(|found| found).transpose()
         })?;
@@ -242,7 +238,7 @@ impl<'a> Prover<'a, '_> {
     }
 
     fn size(&self) -> u64 {
-        let terms = self.program.equations().flat_map(|(_, equation)| equation.terms());
+        let terms = self.subject.program.equations().flat_map(|(_, equation)| equation.terms());
         terms.map(|term| term.size() as u64).sum()
     }
 

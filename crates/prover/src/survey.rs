@@ -1,15 +1,14 @@
 //! Which operators of a program have a proof, for all of them at once.
 
-use indexmap::IndexSet;
 use rewright_terms::graph::strong_components;
-use rewright_terms::{Budget, OpId, Program, Rule, Term};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rewright_terms::{Budget, OpId, Program, Uses};
+use rustc_hash::FxHashMap;
 
 use crate::findings::may_fork;
 use crate::prove::is_proved;
 use crate::search::driving::suspect_groups;
 use crate::theory::translate::check_supported;
-use crate::{Property, Relation};
+use crate::{Property, Relation, Subject};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Standing {
@@ -31,9 +30,12 @@ pub fn survey(
 ) -> FxHashMap<OpId, Standing> {
     let uses = Uses::of(program, ops);
     let relation = Relation::of(program);
+    let is_proved = |part: &Program, budget: &mut Budget| {
+        is_proved(Subject::new(part, relation), property, budget)
+    };
     if relation == Relation::Unrestricted {
         // An argument of any call may be any term, so the system stands or falls as a whole.
-        let is_proved = budget.lend(steps, |budget| is_proved(program, relation, property, budget));
+        let is_proved = budget.lend(steps, |budget| is_proved(program, budget));
         let blames = |index| if index == 0 { Standing::Unproved } else { Standing::Inherited };
         let standing = |index| if is_proved { Standing::Proved } else { blames(index) };
         return uses.ops.iter().enumerate().map(|(index, &op)| (op, standing(index))).collect();
@@ -46,10 +48,9 @@ pub fn survey(
             .any(|&op| is_unusual[op] || uses.edges[op].iter().any(|&it| is_unusual[it]));
         group.iter().for_each(|&op| is_unusual[op] = any);
     }
-    let usual = uses.part(program, (0..uses.ops.len()).filter(|&op| !is_unusual[op]));
+    let usual = uses.part((0..uses.ops.len()).filter(|&op| !is_unusual[op]));
     let share = budget.left() / 4 * 3;
-    let are_usual_proved =
-        budget.lend(share, |budget| is_proved(&usual, relation, property, budget));
+    let are_usual_proved = budget.lend(share, |budget| is_proved(&usual, budget));
     let mut standings = vec![Standing::Proved; uses.ops.len()];
     for group in groups.iter().filter(|group| is_unusual[group[0]] || !are_usual_proved) {
         let inherits = group
@@ -57,8 +58,7 @@ pub fn survey(
             .flat_map(|&op| &uses.edges[op])
             .any(|&it| standings[it] != Standing::Proved);
         let prove = |budget: &mut Budget| {
-            budget.left() > 0
-                && is_proved(&uses.part(program, uses.closure(group)), relation, property, budget)
+            budget.left() > 0 && is_proved(&uses.part(uses.closure(group)), budget)
         };
         if inherits || !budget.lend(steps, prove) {
             group.iter().for_each(|&op| standings[op] = Standing::Inherited);
@@ -66,12 +66,6 @@ pub fn survey(
         }
     }
     uses.ops.into_iter().zip(standings).collect()
-}
-
-/// The program with only the equations that calls of `ops` can use.
-pub(crate) fn used_part(program: &Program, ops: &[OpId]) -> Program {
-    let uses = Uses::of(program, ops);
-    uses.part(program, 0..uses.ops.len())
 }
 
 /// For each operator, whether its own equations may need more than the cheapest proof.
@@ -83,7 +77,7 @@ fn unusual(program: &Program, uses: &Uses, property: Property) -> Vec<bool> {
             || equations.clone().any(|equation| check_supported(equation).is_err())
             || property == Property::Confluence
                 && (may_fork(program, op)
-                    || equations.any(|it| !it.left.is_linear() || mentioned(it).any(has_axioms)))
+                    || equations.any(|it| !it.left.is_linear() || it.operators().any(has_axioms)))
     };
     let mut unusual: Vec<bool> = uses.ops.iter().map(is_unusual).collect();
     if property == Property::Termination {
@@ -92,49 +86,4 @@ fn unusual(program: &Program, uses: &Uses, property: Property) -> Vec<bool> {
         suspects.filter_map(|op| uses.ops.get_index_of(&op)).for_each(|op| unusual[op] = true);
     }
     unusual
-}
-
-fn mentioned(equation: &Rule) -> impl Iterator<Item = OpId> {
-    equation.terms().flat_map(Term::subterms).filter_map(Term::op)
-}
-
-/// Operators with equations, and for each those that its equations mention.
-struct Uses {
-    ops: IndexSet<OpId, FxBuildHasher>,
-    edges: Vec<Vec<usize>>,
-}
-
-impl Uses {
-    fn of(program: &Program, roots: &[OpId]) -> Uses {
-        let is_defined = |op: &OpId| program.definitions.contains_key(op);
-        // Modulo an identity, an equation may match a term with any root.
-        let has_identity = |op: &OpId| program.signature.op(*op).axioms.identity.is_some();
-        let everywhere: Vec<OpId> =
-            program.definitions.keys().copied().filter(has_identity).collect();
-        let mut uses =
-            Uses { ops: roots.iter().copied().filter(is_defined).collect(), edges: Vec::new() };
-        while let Some(&op) = uses.ops.get_index(uses.edges.len()) {
-            let used = program.equations_of(op).iter().flat_map(|equation| mentioned(equation));
-            let used = used.filter(is_defined).chain(everywhere.iter().copied());
-            let edges = used.map(|op| uses.ops.insert_full(op).0).collect();
-            uses.edges.push(edges);
-        }
-        uses
-    }
-
-    fn closure(&self, group: &[usize]) -> impl Iterator<Item = usize> {
-        let mut reached: IndexSet<usize, FxBuildHasher> = group.iter().copied().collect();
-        let mut next = 0;
-        while let Some(&op) = reached.get_index(next) {
-            reached.extend(&self.edges[op]);
-            next += 1;
-        }
-        reached.into_iter()
-    }
-
-    fn part(&self, program: &Program, ops: impl Iterator<Item = usize>) -> Program {
-        let definitions = ops.map(|op| (self.ops[op], program.definitions[&self.ops[op]].clone()));
-        let (signature, languages) = (program.signature.clone(), program.languages.clone());
-        Program { signature, languages, definitions: definitions.collect(), ..Program::default() }
-    }
 }

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use rewright_ide::db::{dialect, program};
-use rewright_prover::{Answer, Property, prove};
-use rewright_terms::{Budget, Undecided};
+use rewright_ide::matcher::witness_text;
+use rewright_prover::{Answer, Property, Subject, prove};
+use rewright_terms::{Budget, Term, Undecided};
 
 use crate::input::{Input, seconds};
 use crate::outcome::{Outcome, Status};
@@ -49,7 +50,9 @@ impl Prove {
         };
         let is_late = || deadline.is_some_and(|deadline| Instant::now() >= deadline);
         let search = || {
-            prove(program, property, notation, &mut Budget::new(u64::MAX).cancelled_by(&is_late))
+            let spelling = |term: &Term| witness_text(&files.db, file, term);
+            let subject = Subject { spelling: Some(&spelling), ..Subject::of(program) };
+            prove(subject, property, notation, &mut Budget::new(u64::MAX).cancelled_by(&is_late))
         };
         let outcome = with_progress(|| "proving".to_owned(), search);
         let (word, status) = match outcome.answer {

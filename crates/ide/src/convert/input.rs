@@ -8,7 +8,7 @@ use rewright_db::{
     Db, File, FileRange, Meaning, Symbol, closure, context, declaration_sites, equation_site,
     program, source,
 };
-use rewright_prover::{Competition, Property, Relation, competitions, is_proved};
+use rewright_prover::{Competition, Property, Subject, competitions, is_proved};
 use rewright_syntax::quoted;
 use rewright_terms::matching::is_instance;
 use rewright_terms::{
@@ -57,10 +57,8 @@ impl<'a> Input<'a> {
             }
         }
         input.refuse_equations(|equation| {
-            let has_strategy =
-                |it: &Condition| matches!(it, Condition::Match { strategy: Some(_), .. });
             let variables = &equation.variables;
-            (equation.conditions.iter().any(has_strategy).then_some("a strategy"))
+            (equation.uses_strategy().then_some("a strategy"))
                 .or(variables.iter().any(|it| !it.holes.is_empty()).then_some("a context variable"))
                 .or(variables
                     .iter()
@@ -196,7 +194,7 @@ impl<'a> Input<'a> {
             Arc::make_mut(&mut program.signature).add_operator(operator);
         }
         let budget = &mut Budget::new(ANALYSIS_STEPS);
-        is_proved(&program, Relation::of(&program), property, budget)
+        is_proved(Subject::of(&program), property, budget)
     }
 
     pub(super) fn is_convergent(&self) -> bool {

@@ -9,6 +9,7 @@ use rewright_db::{
 };
 use rewright_syntax::quoted;
 use rewright_terms::{EquationRef, OpId, Term, Totality, Undecided, Verdict};
+use rustc_hash::FxHashSet;
 
 use super::UNDECIDED;
 use crate::lint::Pass;
@@ -42,6 +43,7 @@ const MAX_LISTED: usize = 4;
 fn run(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
     let program = program(db, file);
     let own = operators_in(db, file);
+    let mut names_left = fix::MAX_NAMES;
     for &op in own {
         let operator = program.signature.op(op);
         if operator.is_constructor && operator.totality != Totality::Total {
@@ -56,14 +58,19 @@ fn run(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
         };
         let Some(at) = place(db, file, op) else { continue };
         match verdict {
-            Verdict::Refuted(incomplete) => found.push(report(db, at, op, incomplete)),
+            Verdict::Refuted(incomplete) => {
+                found.push(report(db, at, op, incomplete, &mut names_left))
+            }
             Verdict::Undecided(reason) => found.push(undecided(at, &operator.name, *reason)),
             Verdict::Proved(()) => {}
         }
     }
     let is_total = |&&op: &&OpId| program.signature.op(op).totality == Totality::Total;
+    let own: FxHashSet<OpId> = own.iter().copied().collect();
     let imported = program.definitions.keys().filter(is_total).filter(|op| !own.contains(op));
-    found.extend(imported.filter_map(|&op| broken_by_extension(db, file, op)));
+    found.extend(
+        imported.filter_map(|&op| broken_by_extension(db, file, op, &own, &mut names_left)),
+    );
 }
 
 /// The declaration, or else the first equation that this file adds.
@@ -82,19 +89,30 @@ fn place(db: &dyn Db, file: File, op: OpId) -> Option<FileRange> {
 }
 
 /// A new operator of an open sort can leave an imported `total` one incomplete.
-fn broken_by_extension(db: &dyn Db, file: File, op: OpId) -> Option<Diagnostic> {
+fn broken_by_extension(
+    db: &dyn Db,
+    file: File,
+    op: OpId,
+    own: &FxHashSet<OpId>,
+    names_left: &mut usize,
+) -> Option<Diagnostic> {
     let Some(Verdict::Refuted(incomplete)) = &findings(db, file, op).coverage else { return None };
-    let own = operators_in(db, file);
     let is_new = |case: &&MissingCase| {
         case.pattern.subterms().filter_map(Term::op).any(|it| own.contains(&it))
     };
     let cases: Vec<MissingCase> = incomplete.cases.iter().filter(is_new).cloned().collect();
     let new = cases.first()?.pattern.subterms().filter_map(Term::op).find(|it| own.contains(it))?;
     let at = place(db, file, new).filter(|_| !is_damaged(db, file, op))?;
-    Some(report(db, at, op, &Incomplete { cases, ..incomplete.clone() }))
+    Some(report(db, at, op, &Incomplete { cases, ..incomplete.clone() }, names_left))
 }
 
-fn report(db: &dyn Db, at: FileRange, op: OpId, incomplete: &Incomplete) -> Diagnostic {
+fn report(
+    db: &dyn Db,
+    at: FileRange,
+    op: OpId,
+    incomplete: &Incomplete,
+    names_left: &mut usize,
+) -> Diagnostic {
     let (file, words) = (at.file, Words::of(db, at.file));
     let cases = &incomplete.cases;
     let writable =
@@ -134,7 +152,7 @@ fn report(db: &dyn Db, at: FileRange, op: OpId, incomplete: &Incomplete) -> Diag
         diagnostic =
             diagnostic.with_related(site(count - 1), format!("the last equation of {name}"));
     }
-    diagnostic.fixes.extend(fix::add_cases(db, at, op, incomplete));
+    diagnostic.fixes.extend(fix::add_cases(db, at, op, incomplete, names_left));
     diagnostic
 }
 
@@ -224,6 +242,7 @@ mod tests {
               s(x) + y: the last equation of `+`
               fix: Add the missing case
             *: `*` has no equation for `0 * 0`
+              witness: `0` * `0`
               0 * s(y): the last equation of `*`
               fix: Add the missing case
         "#]],
@@ -309,6 +328,31 @@ mod tests {
     fn an_importer_can_break_a_total_operator() {
         let library = "sort T op a: T op f(T): Int [total] eq f(a) = 0";
         assert_eq!(messages(library, "op b: T"), ["b: `f` has no equation for `f(b)`"]);
+    }
+
+    #[test]
+    fn an_importer_can_make_a_test_get_stuck_inside_a_closed_sort() {
+        let library = "sort T op a: T sort Box = box(T) op same(Box, Box): Bool var x: Box
+            eq same(x, x) = true";
+        let main = "op g(Box, Box): Int var x, y: Box
+            eq g(x, y) = 0 if same(x, y) eq g(x, y) = 1 if !same(x, y)";
+        assert_eq!(messages(library, main), [""; 0]);
+        assert_eq!(
+            messages(library, &format!("op b: T {main}")),
+            ["g: `g` has no equation for `g(box(b), box(a))`"]
+        );
+    }
+
+    #[test]
+    fn a_witness_has_no_constant_that_a_variable_hides() {
+        let witness = |equation: &str| {
+            let (mut db, _) = Database::with_file("/lib.rw", "sort C = a | b | c");
+            let text = format!("import \"lib.rw\" var a: C op f(C): C eq f(b) = b {equation}");
+            let file = db.set_text("/main.rw".as_ref(), &text);
+            check(&db, file).into_iter().find(|it| it.lint.code == "incomplete").unwrap().witness
+        };
+        assert_eq!(witness("").as_deref(), Some("f(c)"));
+        assert_eq!(witness("eq f(c) = b"), None);
     }
 
     #[test]

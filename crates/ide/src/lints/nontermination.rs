@@ -1,8 +1,7 @@
 //! Loops.
 
-use rewright_db::{Db, File, Level, equation_site, signature};
+use rewright_db::{Db, File, Level, equation_site};
 use rewright_prover::Loop;
-use rewright_terms::canonical;
 
 use crate::lint::Pass;
 use crate::matcher::witness_text;
@@ -54,7 +53,6 @@ fn report(db: &dyn Db, file: File, found: &Loop) -> Option<Diagnostic> {
         let step = format!("step {number}: `{}` leads to `{}`", step[0], step[1]);
         diagnostic = diagnostic.with_related(*place, step);
     }
-    let witness = found.witness.as_ref().map(|term| canonical::form(signature(db, file), term));
-    diagnostic.witness = witness.and_then(|term| witness_text(db, file, &term));
+    diagnostic.witness = found.witness.as_ref().and_then(|term| witness_text(db, file, term));
     Some(diagnostic)
 }

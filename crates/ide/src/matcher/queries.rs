@@ -2,18 +2,20 @@
 
 use std::sync::Arc;
 
-use super::words::witness_text;
 use rewright_analysis::{
-    Incomplete, Shadowed, Source, coverage, expects_completeness, overlaps, value_yielding,
+    Incomplete, Shadowed, Source, coverage, expects_completeness, extensible_sorts, overlaps,
+    value_yielding,
 };
 use rewright_automata::matching::{Automaton, Pattern, Traversal};
 use rewright_db::{
     Db, File, Symbol, definition, left_sides, operators_in, program, scope, signature,
 };
 use rewright_terms::{
-    Budget, Condition, Definition, OpId, Program, Signature, SortKind, Term, Undecided, Verdict,
+    Budget, Condition, Definition, OpId, Program, Signature, Term, Undecided, Verdict,
 };
 use rustc_hash::FxHashSet;
+
+use super::witness::is_read_as_printed;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Findings {
@@ -64,14 +66,13 @@ fn yielding_in_conditions(db: &dyn Db, file: File) -> FxHashSet<OpId> {
     let program = program(db, file);
     let equations = operators_in(db, file).iter().flat_map(|&op| program.equations_of(op));
     let tested = equations.flat_map(|equation| &equation.conditions).flat_map(Condition::terms);
+    let extensible = extensible_sorts(&program.signature);
     let is_covered = |op: OpId| {
         // What is complete in its own file stays so in an importer, unless that adds values.
         let declarations = scope(db, file).named(&program.signature.op(op).name).iter();
         let home = declarations.filter(|it| it.symbol() == Symbol::Operator(op)).map(|it| it.file);
-        let symbols = program.equations_of(op).iter().flat_map(|equation| equation.left.subterms());
-        let mut sorts =
-            symbols.filter_map(Term::op).flat_map(|it| &program.signature.op(it).arguments);
-        let is_closed = sorts.all(|&sort| program.signature.sort(sort).kind != SortKind::Open);
+        let is_closed =
+            program.signature.op(op).arguments.iter().all(|it| !extensible.contains(it));
         let mut homes = home.filter(|&home| is_closed && signature(db, home).get_op(op).is_some());
         homes.any(|home| is_covered(db, home, op)) || is_covered(db, file, op)
     };
@@ -115,7 +116,7 @@ impl Source for Queries<'_> {
     }
 
     fn is_writable(&self, term: &Term) -> bool {
-        witness_text(self.db, self.file, term).is_some()
+        is_read_as_printed(self.db, self.file, term)
     }
 
     fn yields_values(&self, op: OpId) -> bool {

@@ -1,8 +1,8 @@
 //! How terms, symbols, positions and equations are named to the user.
 
-use rewright_db::{Db, File, dialect, lower_term, scope, signature};
+use rewright_db::{Db, File, dialect, signature};
 use rewright_terms::notation::{Notation, Printer};
-use rewright_terms::{Builtin, Head, OpId, Rule, Signature, SortId, Term, Variable, canonical};
+use rewright_terms::{Head, Rule, Signature, SortId, Term, Variable};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy)]
@@ -55,26 +55,6 @@ impl<'a> Words<'a> {
             literal => self.scheme(&Term::new(literal.clone(), [])),
         }
     }
-}
-
-/// The text of a ground call, if `eval` reads it as that call. With a `0` and a `+` of its own, a
-/// program still reads `0 + 0` as a sum of integers.
-pub(crate) fn witness_text(db: &dyn Db, file: File, call: &Term) -> Option<String> {
-    let words = Words::of(db, file);
-    let text = words.printer().print(call);
-    let reads_back = || {
-        lower_term(db, file, &text, None)
-            .is_ok_and(|it| canonical::form(words.signature, &it) == *call)
-    };
-    (!call.op().is_some_and(|op| is_overloaded(db, file, op)) || reads_back()).then_some(text)
-}
-
-/// Whether the name of an operator may also be read as something else.
-pub(crate) fn is_overloaded(db: &dyn Db, file: File, op: OpId) -> bool {
-    let name = &*signature(db, file).op(op).name;
-    scope(db, file).named(name).len() > 1
-        || name.starts_with(|first: char| first.is_ascii_digit())
-        || Builtin::ALL.iter().any(|builtin| builtin.symbol() == name)
 }
 
 /// `root`, or `2.1` for the first argument of the second. It takes the steps from the last one up,

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use rewright_db::{Db, File, FileRange, Symbol, dialect, program, reachable_program, source};
-use rewright_prover::{Answer, Block, Property, Relation, Standing, prove};
-use rewright_terms::{Budget, OpId, Verdict};
+use rewright_db::{Db, File, FileRange, Symbol, dialect, program, source};
+use rewright_prover::{Answer, Block, Property, Relation, Standing, Subject, prove};
+use rewright_terms::{Budget, OpId, Uses, Verdict};
 
 use super::{defined_in, place_of, standings};
 use crate::matcher::findings;
@@ -46,9 +46,12 @@ fn prepare(db: &dyn Db, at: FileRange) -> Result<Task, String> {
     let op = operator_at(db, at)
         .ok_or("there is no operator with equations here, or the file has errors")?;
     let whole = program(db, at.file);
-    let part = reachable_program(db, at.file, op);
-    // Without priorities and sorts, an argument of a call may be any term of the program.
-    let part = Arc::clone(if Relation::of(whole) == Relation::Unrestricted { whole } else { part });
+    let (relation, mut part) = (Relation::of(whole), Arc::new(Uses::of(whole, &[op]).whole()));
+    // Without priorities and sorts, an argument of a call may be any term of the program. And a
+    // strategy may lead anywhere.
+    if relation == Relation::Unrestricted || part.equations().any(|(_, it)| it.uses_strategy()) {
+        part = whole.clone();
+    }
     let (notation, is_complete) = (dialect(db, at.file).notation(), is_complete(db, at.file, op));
     Ok(Box::new(move |cancel| {
         let name = &part.signature.op(op).name;
@@ -63,8 +66,8 @@ fn prepare(db: &dyn Db, at: FileRange) -> Result<Task, String> {
         for (property, word) in PROPERTIES {
             let deadline = Instant::now() + TIME;
             let stops = || cancel.is_cancelled() || Instant::now() >= deadline;
-            let outcome =
-                prove(&part, property, notation, &mut Budget::new(u64::MAX).cancelled_by(&stops));
+            let budget = &mut Budget::new(u64::MAX).cancelled_by(&stops);
+            let outcome = prove(Subject::new(&part, relation), property, notation, budget);
             verdicts.push(verdict(word, outcome.answer));
             doc = doc.heading(verdict(word, outcome.answer));
             for block in outcome.argument.blocks {

@@ -200,6 +200,31 @@ fn the_lens_says_what_is_proved_and_opens_the_argument() {
 }
 
 #[test]
+fn the_lens_and_its_argument_are_about_one_relation() {
+    let text = "sort T op f(T): T [priority: none] op a: T [priority: none] op b, g: T
+        eq f(a) = f(a) eq a = b eq g = b";
+    let (db, file) = Database::with_file("/a.rw", text);
+    let lens = lenses(&db, file).remove(0);
+    let task = (COMMAND.prepare)(&db, FileRange { file, range: lens.range }).unwrap();
+    assert!(lens.title.ends_with("terminating"), "{}", lens.title);
+    assert!(task(&Cancel::default()).summary.ends_with(", terminating"));
+}
+
+#[test]
+fn the_witness_of_a_loop_or_a_fork_reads_back_as_itself() {
+    let witnesses = |text: &str| -> Vec<String> {
+        let (db, file) = Database::with_file("/a.rw", text);
+        let found = check(&db, file).into_iter().filter(|it| it.lint.code.starts_with("no"));
+        found.filter_map(|it| it.witness).collect()
+    };
+    assert_eq!(witnesses(&format!("{NAT}op +(Nat, Nat): Nat eq x + y = y + x")), ["`0` + `0`"]);
+    let lists = "sort A = nil | a(A) sort B = nil | b(B) var x: A op f(B): Int";
+    assert_eq!(witnesses(&format!("{lists} op f(A): Int eq f(x) = f(x)")), ["f(a(nil))"]);
+    let fork = format!("{lists} op f(A): Int [priority: none] eq f(x) = 0 eq f(x) = 1");
+    assert_eq!(witnesses(&fork), ["f(a(nil))"]);
+}
+
+#[test]
 fn a_comment_reruns_no_search() {
     let (mut db, file) = Database::with_file("/a.rw", &format!("{NAT}{MIXED}"));
     let use_all = |db: &Database| (check(db, file), lenses(db, file));

@@ -3,18 +3,27 @@
 use rewright_terms::{Budget, Signature, Term};
 use rustc_hash::FxHashMap;
 
-use super::{MAX_OPEN, Writer};
+use super::Writer;
 use crate::Relation;
 use crate::check::confluence::{Pairs, Verified};
 use crate::check::diagrams::{copying_rules, peak_steps, with_steps};
 use crate::proof::confluence::{Change, ConfluenceProof, Criterion, Join};
 use crate::theory::critical::CriticalPair;
 use crate::theory::rewriter::{Hop, Rewriter};
+use crate::theory::rules::Rewrite;
+use crate::theory::system::System;
 
 impl Writer<'_> {
     pub fn set_open_pairs(&mut self, pairs: &[CriticalPair]) {
-        let lines: Vec<String> = pairs.iter().take(MAX_OPEN + 1).map(|it| self.pair(it)).collect();
-        self.set_open(lines.into_iter());
+        let lines = Self::open_lines(pairs.iter().map(|it| self.pair(it)));
+        self.open = ("These critical pairs are in the way of a proof:", lines);
+    }
+
+    /// Where only termination is missing from a proof of confluence.
+    pub fn set_awaited_calls<'r>(&mut self, calls: (&System, impl Iterator<Item = &'r Rewrite>)) {
+        self.set_open_calls(calls);
+        self.open.0 = "No critical pair is in the way, so it would be enough that rewriting ends, \
+                       whichever rule is applied wherever. These calls may repeat for ever:";
     }
 
     pub fn is_confluent(&mut self, proof: &ConfluenceProof, verified: &Verified) {

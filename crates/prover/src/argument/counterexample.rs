@@ -2,12 +2,12 @@
 
 use rewright_terms::Term;
 
-use super::Writer;
-use crate::Relation;
+use super::{MAX_TERM_BYTES, Writer};
 use crate::check::symbolic::Repetition;
 use crate::proof::counterexample::{
     Apart, EvaluationFork, EvaluationLoop, Reason, RewriteFork, RewriteLoop,
 };
+use crate::{Relation, Subject};
 
 impl Writer<'_> {
     pub fn rewriting_loops(&mut self, found: &RewriteLoop) {
@@ -28,7 +28,12 @@ impl Writer<'_> {
         self.say("The last term contains an instance of the first, so these steps can be repeated for ever.");
     }
 
-    pub fn evaluation_loops(&mut self, found: &EvaluationLoop, repetition: &Repetition) {
+    pub fn evaluation_loops(
+        &mut self,
+        subject: Subject,
+        found: &EvaluationLoop,
+        repetition: &Repetition,
+    ) {
         let calls = repetition.calls.iter().map(|(call, _)| call);
         let terms = self.plain_terms(calls.chain([&repetition.again]));
         let steps = repetition.calls.iter().zip(&terms[1..]);
@@ -37,7 +42,13 @@ impl Writer<'_> {
         let lines = [format!("   {}", terms[0])].into_iter().chain(steps).collect();
         self.list("Evaluation in the innermost order does not always end. Each of these calls needs the next:", lines);
         self.say("The last is an instance of the first, and priorities and conditions treat it the same way.");
-        self.list("So this term has no result:", self.plain_terms(&found.witness));
+        let spelled =
+            subject.spelling.zip(found.witness.as_ref()).and_then(|(spell, it)| spell(it));
+        let witness = match spelled.filter(|text| text.len() <= MAX_TERM_BYTES) {
+            Some(text) => vec![text],
+            None => self.plain_terms(&found.witness),
+        };
+        self.list("So this term has no result:", witness);
     }
 
     pub fn rewriting_forks(&mut self, fork: &RewriteFork) {

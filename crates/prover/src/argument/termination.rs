@@ -20,11 +20,8 @@ impl Writer<'_> {
         &mut self,
         (system, pairs): (&System, impl Iterator<Item = &'r Rewrite>),
     ) {
-        let lines: Vec<String> = pairs
-            .take(super::MAX_OPEN + 1)
-            .map(|it| self.rule(&system.signature, it, "=>"))
-            .collect();
-        self.set_open(lines.into_iter());
+        let lines = pairs.map(|it| self.rule(&system.signature, it, "=>"));
+        self.open = ("These calls may repeat for ever:", Self::open_lines(lines));
     }
 
     /// `first` is the system that the proof starts from, and `last` the one that its steps are about.

@@ -1,20 +1,21 @@
 //! A quick look for forks. It costs next to nothing where patterns are made of constructors.
 
 use rewright_terms::matching::is_instance;
-use rewright_terms::{Budget, EquationRef, Head, OpId, Priority, Program, Rule, Term, Variable};
+use rewright_terms::{
+    Budget, EquationRef, Head, OpId, Priority, Program, Rule, Term, Uses, Variable,
+};
 use rustc_hash::FxHashSet;
 
 use super::MAX_FINDINGS;
-use crate::Relation;
 use crate::argument::variable_names;
 use crate::check::{self, Rejection};
 use crate::search::attempt;
 use crate::search::forks::fork_at;
 use crate::search::instances::forking_instance;
-use crate::survey::used_part;
 use crate::theory::critical::CriticalPair;
 use crate::theory::rewriter::Rewriter;
 use crate::theory::shape::{has_only_variables_of, renumbered, variable_bound, variable_sorts};
+use crate::{Relation, Subject};
 
 /// Two derivations from `peak`, each with its first equation and its end. The ends cannot join.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,15 +34,10 @@ const MAX_REPAIR_SIZE: usize = 200;
 
 /// Forks from the equations of `ops`: where they overlap without priority, and where others
 /// overlap them below the root. There is at most one for each two equations.
-pub fn find_forks(
-    program: &Program,
-    ops: &[OpId],
-    relation: Relation,
-    budget: &mut Budget,
-) -> Vec<Fork> {
-    let suspects: Vec<OpId> = ops.iter().copied().filter(|&op| may_fork(program, op)).collect();
-    let mut finder =
-        ForkFinder { program, relation, forks: Vec::new(), known: FxHashSet::default() };
+pub fn find_forks(subject: Subject, ops: &[OpId], budget: &mut Budget) -> Vec<Fork> {
+    let suspects: Vec<OpId> =
+        ops.iter().copied().filter(|&op| may_fork(subject.program, op)).collect();
+    let mut finder = ForkFinder { subject, forks: Vec::new(), known: FxHashSet::default() };
     if !suspects.is_empty() {
         _ = finder.run(&suspects, budget).map_err(Rejection::undecided);
     }
@@ -56,21 +52,21 @@ pub(crate) fn may_fork(program: &Program, op: OpId) -> bool {
 }
 
 struct ForkFinder<'a> {
-    program: &'a Program,
-    relation: Relation,
+    subject: Subject<'a>,
     forks: Vec<Fork>,
     known: FxHashSet<[EquationRef; 2]>,
 }
 
 impl ForkFinder<'_> {
     fn run(&mut self, suspects: &[OpId], budget: &mut Budget) -> check::Checked<()> {
-        let rewriter = Rewriter::of(&used_part(self.program, suspects), budget)?;
+        let program = self.subject.program;
+        let rewriter = Rewriter::of(&Uses::of(program, suspects).whole(), budget)?;
         let suspects: FxHashSet<&OpId> = suspects.iter().collect();
         for (outer, rule) in rewriter.rules.iter().enumerate() {
             let Some(origin) = rule.origin.filter(|origin| suspects.contains(&origin.op)) else {
                 continue;
             };
-            let has_priority = self.program.signature.op(origin.op).priority != Priority::None;
+            let has_priority = program.signature.op(origin.op).priority != Priority::None;
             // Two equations overlap at the root in both directions.
             let wanted = |position: &Vec<u32>, inner| {
                 !position.is_empty() || !has_priority && inner <= outer
@@ -103,14 +99,13 @@ impl ForkFinder<'_> {
         pair: &CriticalPair,
         budget: &mut Budget,
     ) -> check::Checked<Option<Fork>> {
-        let (program, relation) = (self.program, self.relation);
+        let subject @ Subject { program, relation, .. } = self.subject;
         let ends = attempt(budget, STEPS_PER_PAIR / 4, |it| rewriter.normal_ends(pair, it))?;
         // If an instance of a pair that joins has two normal forms, the fault is elsewhere.
         if ends.as_ref().is_some_and(|[first, second]| first == second) {
             return Ok(None);
         }
-        let instance =
-            |it: &mut Budget| forking_instance(program, relation, (rewriter, pair), 16, it);
+        let instance = |it: &mut Budget| forking_instance(subject, (rewriter, pair), 16, it);
         let (peak, branches, are_normal_forms);
         if let Some(fork) = attempt(budget, STEPS_PER_PAIR, instance)?.flatten() {
             check::forks::check_evaluation(program, relation, &fork, budget)?;
@@ -140,9 +135,8 @@ impl ForkFinder<'_> {
 
     /// The equation from the greater of two terms to the lesser, unless it would loop at once.
     fn repair(&self, ends: [Term; 2]) -> Option<Rule> {
-        let signature = &self.program.signature;
-        let is_call =
-            |term: &Term| term.op().is_some_and(|op| self.program.definitions.contains_key(&op));
+        let Program { signature, definitions, .. } = self.subject.program;
+        let is_call = |term: &Term| term.op().is_some_and(|op| definitions.contains_key(&op));
         let weight = |term: &Term| {
             (term.subterms().any(is_call), term.size(), term.op().map(|op| signature.rank(op)))
         };

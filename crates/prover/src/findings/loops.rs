@@ -5,7 +5,6 @@ use std::cell::LazyCell;
 use rewright_terms::{Budget, EquationRef, OpId, Program, Term, Variable};
 
 use super::MAX_FINDINGS;
-use crate::Relation;
 use crate::argument::variable_names;
 use crate::check::{self, Rejection};
 use crate::proof::counterexample::Reason;
@@ -13,6 +12,7 @@ use crate::search::attempt;
 use crate::search::driving::{Driver, suspect_groups};
 use crate::search::loops::{LoopSearch, unbound_variable_loops};
 use crate::theory::shape::variable_bound;
+use crate::{Relation, Subject};
 
 /// Each term leads to the next by its equation, and the last to `end`, which is or contains an
 /// instance of the first.
@@ -33,29 +33,25 @@ const STEPS_PER_EQUATION: u64 = 200;
 
 /// Loops among the equations of `ops`, at most one for each group of them that call each other.
 /// What has been found when the budget runs out is kept.
-pub fn find_loops(
-    program: &Program,
-    ops: &[OpId],
-    relation: Relation,
-    budget: &mut Budget,
-) -> Vec<Loop> {
+pub fn find_loops(subject: Subject, ops: &[OpId], budget: &mut Budget) -> Vec<Loop> {
     let mut loops = Vec::new();
-    let result = match relation {
-        Relation::Evaluation => evaluation_loops(program, ops, &mut loops, budget),
-        Relation::Unrestricted => rewriting_loops(program, &mut loops, budget),
+    let result = match subject.relation {
+        Relation::Evaluation => evaluation_loops(subject, ops, &mut loops, budget),
+        Relation::Unrestricted => rewriting_loops(subject.program, &mut loops, budget),
     };
     _ = result.map_err(Rejection::undecided);
     loops
 }
 
 fn evaluation_loops(
-    program: &Program,
+    subject: Subject,
     ops: &[OpId],
     loops: &mut Vec<Loop>,
     budget: &mut Budget,
 ) -> check::Checked<()> {
+    let program = subject.program;
     let groups = suspect_groups(program, ops);
-    let mut driver = LazyCell::new(|| Driver::new(program));
+    let mut driver = LazyCell::new(|| Driver::new(subject));
     let size =
         |group: &[OpId]| group.iter().map(|&op| program.equations_of(op).len() as u64).sum::<u64>();
     let shared = SHARED_STEPS * FEW_OPERATORS / FEW_OPERATORS.max(ops.len() as u64);

@@ -80,6 +80,14 @@ impl<'a> ConfluenceSearch<'a> {
         self.candidates[0].pairs.as_ref().map_or(&[], |pairs| &pairs.open)
     }
 
+    /// The search for termination, if the critical pairs of the system as it is all join.
+    pub fn awaited(&self) -> Option<&TerminationSearch> {
+        match &self.candidates[0].newman {
+            Newman::Waiting(search) => Some(search),
+            Newman::Untried | Newman::Failed => None,
+        }
+    }
+
     /// The smallest peaks modulo the axioms that the rules imply, where they do not all join.
     pub fn open_peaks(&self) -> Vec<Term> {
         const MAX_PEAKS: usize = 40;

@@ -7,11 +7,11 @@ use rewright_terms::graph::cyclic_components;
 use rewright_terms::{Budget, Head, OpId, Program, Substitution, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::samples::Samples;
-use crate::Bounded;
+use super::samples::{Samples, tuples};
 use crate::check::symbolic::{Run, Symbolic};
 use crate::proof::counterexample::EvaluationLoop;
 use crate::theory::shape::{contains, renumbered, var, variable_bound, variable_sorts};
+use crate::{Bounded, Subject};
 
 /// The groups of mutually recursive operators among `ops` that are not plainly structural.
 pub(crate) fn suspect_groups(program: &Program, ops: &[OpId]) -> Vec<Vec<OpId>> {
@@ -66,16 +66,19 @@ fn is_structural(program: &Program, mut calls: Vec<(&Term, &Term)>) -> bool {
 }
 
 const MAX_QUEUE: usize = 20_000;
+/// How many instances of a loop are tried for one that can be written.
+const WITNESSES: usize = 16;
 
 pub(crate) struct Driver<'a> {
-    program: &'a Program,
+    subject: Subject<'a>,
     samples: Samples<'a>,
     symbolic: Symbolic<'a>,
 }
 
 impl<'a> Driver<'a> {
-    pub fn new(program: &'a Program) -> Driver<'a> {
-        Driver { program, samples: Samples::new(program), symbolic: Symbolic::new(program) }
+    pub fn new(subject: Subject<'a>) -> Driver<'a> {
+        let program = subject.program;
+        Driver { subject, samples: Samples::new(program), symbolic: Symbolic::new(program) }
     }
 
     /// A loop in a call of one of `group`. `None` if there is no case left to try.
@@ -84,8 +87,8 @@ impl<'a> Driver<'a> {
         group: &[OpId],
         budget: &mut Budget,
     ) -> Bounded<Option<EvaluationLoop>> {
-        let signature = &self.program.signature;
-        let equations = group.iter().flat_map(|&op| self.program.equations_of(op));
+        let program @ Program { signature, .. } = self.subject.program;
+        let equations = group.iter().flat_map(|&op| program.equations_of(op));
         self.samples.suit(equations.clone().map(|equation| &**equation));
         let general = |&op: &OpId| Term::app(op, (0..signature.op(op).arity() as u32).map(var));
         let mut queue: VecDeque<Term> = group.iter().map(general).collect();
@@ -126,13 +129,16 @@ impl<'a> Driver<'a> {
     /// It has its own budget, so that a loop is not lost for want of a witness.
     fn ground_instance(&mut self, term: &Term) -> Bounded<Option<Term>> {
         let budget = &mut Budget::new(1_000_000);
-        let mut ground = Substitution::default();
-        for (var, sort) in variable_sorts(&self.program.signature, term) {
-            let Some(value) = self.samples.ground(sort, budget)?.into_iter().next() else {
-                return Ok(None);
-            };
-            ground.bind(var, value);
-        }
-        Ok(Some(ground.apply(term)))
+        let variables = variable_sorts(&self.subject.program.signature, term);
+        let choices = variables.iter().map(|&(_, sort)| self.samples.ground(sort, budget));
+        let choices = choices.collect::<Bounded<Vec<_>>>()?;
+        let instance = |values: Vec<Term>| {
+            let mut ground = Substitution::default();
+            variables.iter().zip(values).for_each(|(&(var, _), value)| ground.bind(var, value));
+            ground.apply(term)
+        };
+        let instances: Vec<Term> = tuples(&choices, WITNESSES).into_iter().map(instance).collect();
+        let writable = instances.iter().find(|it| self.subject.is_writable(it));
+        Ok(writable.or(instances.first()).cloned())
     }
 }

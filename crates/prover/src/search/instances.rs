@@ -1,6 +1,6 @@
 //! Looking for a ground instance of a critical pair whose ends evaluate to different normal forms.
 
-use rewright_terms::{Budget, Program, SortKind, Substitution, Term, reference};
+use rewright_terms::{Budget, SortKind, Substitution, Term, Undecided, reference};
 
 use super::attempt;
 use super::samples::{Samples, tuples};
@@ -9,7 +9,7 @@ use crate::proof::counterexample::{Branch, EvaluationFork};
 use crate::theory::critical::CriticalPair;
 use crate::theory::rewriter::Rewriter;
 use crate::theory::shape::variable_sorts;
-use crate::{Bounded, Relation};
+use crate::{Bounded, Relation, Subject};
 
 /// The steps for evaluating one sample. It may not end.
 const SAMPLE_STEPS: u64 = 300;
@@ -18,12 +18,12 @@ const INSTANCE_STEPS: u64 = 4000;
 /// A variable stays, as a value of its own, if its sort is open and has no ground term. For
 /// unrestricted rewriting it also does if no ground instance forks.
 pub(crate) fn forking_instance(
-    program: &Program,
-    relation: Relation,
+    subject: Subject,
     (rewriter, pair): (&Rewriter, &CriticalPair),
     count: usize,
     budget: &mut Budget,
 ) -> Bounded<Option<EvaluationFork>> {
+    let Subject { program, relation, .. } = subject;
     let signature = &program.signature;
     let [Some(inner), Some(outer)] = pair.rules.map(|rule| rewriter.rules[rule].origin) else {
         return Ok(None);
@@ -45,6 +45,7 @@ pub(crate) fn forking_instance(
         ground.push(values);
     }
     let general = if general == ground { Vec::new() } else { tuples(&general, count / 4) };
+    let mut unwritable = None;
     for values in tuples(&ground, count).into_iter().chain(general) {
         let mut bindings = Substitution::default();
         variables.iter().zip(values).for_each(|(&(var, _), value)| bindings.bind(var, value));
@@ -60,13 +61,23 @@ pub(crate) fn forking_instance(
                 }
             }
             Ok(branches)
-        })?;
+        });
+        let branches = match branches {
+            Err(Undecided::OutOfBudget) if unwritable.is_some() => break,
+            branches => branches?,
+        };
         let [firsts, seconds] = branches.unwrap_or_default();
-        for first in firsts {
-            if let Some(second) = seconds.iter().find(|it| it.normal_form != first.normal_form) {
-                return Ok(Some(EvaluationFork { peak, branches: [first, second.clone()] }));
+        let apart = firsts.into_iter().find_map(|first| {
+            let second = seconds.iter().find(|it| it.normal_form != first.normal_form)?;
+            Some([first, second.clone()])
+        });
+        if let Some(branches) = apart {
+            let fork = EvaluationFork { peak, branches };
+            if subject.is_writable(&fork.peak) {
+                return Ok(Some(fork));
             }
+            unwritable.get_or_insert(fork);
         }
     }
-    Ok(None)
+    Ok(unwritable)
 }

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::identity::map_condition;
 use super::limit_table;
 use super::rewriter::Rewriter;
-use super::shape::{clash, has_only_variables_of, is_var, renumbered, walk};
+use super::shape::{has_only_variables_of, is_var, renumbered, walk};
 use crate::Bounded;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -70,7 +70,11 @@ impl Rewriter {
             if is_var(term) || self.details[outer].is_extension && !position.is_empty() {
                 return Ok(());
             }
-            for inner in self.rules.with_root(term.head()) {
+            let inners = match has_axioms {
+                true => self.rules.with_root(term.head()).collect(),
+                false => self.rules.look_up(term, budget)?,
+            };
+            for inner in inners {
                 budget.spend(1)?;
                 let is_itself = inner == outer && position.is_empty() && is_deterministic;
                 if is_itself || !wanted(position, inner) {
@@ -95,9 +99,6 @@ impl Rewriter {
         left: &Term,
         budget: &mut Budget,
     ) -> Bounded<Vec<Substitution>> {
-        if self.theory.is_empty() && clash(term, left) {
-            return Ok(Vec::new());
-        }
         budget.spend(8 * (term.size() + left.size()) as u64)?;
         let left = left.shift_variables(self.variable_bound);
         if self.theory.is_empty() {

@@ -1,13 +1,16 @@
 //! Unconditional rules, indexed by their roots.
 
+use std::cell::OnceCell;
 use std::ops::Deref;
 
 use indexmap::IndexSet;
-use rewright_terms::{EquationRef, Head, OpId, Signature, Term};
+use rewright_terms::matching::Index;
+use rewright_terms::{Budget, EquationRef, Head, OpId, Signature, Term};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::arithmetic::Fact;
 use super::shape::{binary, clash, is_var, var, variable_bound};
+use crate::Bounded;
 
 /// A rule, or a dependency pair.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -61,7 +64,11 @@ pub(crate) struct Rules {
     by_root: FxHashMap<Head, Vec<usize>>,
     /// The rules whose left side is a variable. Only reversed rules can be such.
     anywhere: Vec<usize>,
+    index: OnceCell<Index>,
 }
+
+/// So many rules with one root are quicker to scan than to index.
+const FEW_RULES: usize = 32;
 
 impl Rules {
     /// The rules whose left side has this root, or is a variable.
@@ -76,6 +83,24 @@ impl Rules {
     /// The rules whose left side does not clash with `term`.
     pub fn candidates(&self, term: &Term) -> impl Iterator<Item = usize> {
         self.with_root(term.head()).filter(move |&rule| !clash(&self.list[rule].left, term))
+    }
+
+    /// The [`Rules::candidates`], for a step each even where thousands of rules share a root.
+    pub fn look_up(&self, term: &Term, budget: &mut Budget) -> Bounded<Vec<usize>> {
+        let count = self.by_root.get(term.head()).map_or(0, Vec::len);
+        if count <= FEW_RULES {
+            budget.spend(count as u64)?;
+            return Ok(self.candidates(term).collect());
+        }
+        let is_read = |term: &Term| !is_var(term);
+        let index = self.index.get_or_init(|| {
+            let mut index = Index::default();
+            for (place, rule) in self.list.iter().enumerate() {
+                index.insert(&rule.left, place, is_read);
+            }
+            index
+        });
+        index.search(term, is_read, budget)
     }
 
     pub fn reversed(&self) -> Rules {

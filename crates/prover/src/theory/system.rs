@@ -192,7 +192,7 @@ impl System {
                 if overlaps {
                     return Ok(());
                 }
-                for inner in self.rules.candidates(term) {
+                for inner in self.rules.look_up(term, budget)? {
                     budget.spend(4 * self.rules[inner].size())?;
                     let inner = self.rules[inner].map(|side| side.shift_variables(offset));
                     overlaps |= unify(term, &inner.left).is_some_and(|unifier| {
@@ -200,7 +200,7 @@ impl System {
                             || unifier.apply(&inner.right) != unifier.apply(&outer.right)
                     });
                 }
-                budget.spend(1 + self.rules.with_root(term.head()).count() as u64)
+                budget.spend(1)
             })?;
         }
         self.by_value = !overlaps;

@@ -205,9 +205,8 @@ pub(crate) const UNBOUND_VARIABLES: Undecided =
     Undecided::Outside("variables that no pattern binds");
 
 pub(crate) fn check_supported(rule: &Rule) -> Bounded<()> {
-    let has_strategy = |it: &Condition| matches!(it, Condition::Match { strategy: Some(_), .. });
     let patterns = rule.conditions.iter().filter_map(Condition::pattern).chain([&rule.left]);
-    let feature = if rule.conditions.iter().any(has_strategy) {
+    let feature = if rule.uses_strategy() {
         "strategies in conditions"
     } else if rule.variables.iter().any(|variable| !variable.holes.is_empty()) {
         "context variables"
@@ -266,7 +265,7 @@ pub(crate) fn always_applies(equation: &Rule) -> bool {
 pub(crate) fn tried_order(program: &Program, op: OpId, budget: &mut Budget) -> Bounded<Vec<usize>> {
     let lefts: Vec<&Term> = program.equations_of(op).iter().map(|it| &it.left).collect();
     let priority = program.signature.op(op).priority;
-    let count = lefts.len() as u64;
-    budget.spend(if priority == Priority::Specific { count * count } else { count / 8 })?;
+    let size: usize = lefts.iter().map(|left| left.size()).sum();
+    budget.spend(if priority == Priority::Specific { 8 * size } else { lefts.len() / 8 } as u64)?;
     Ok(priority.order(&lefts))
 }

@@ -1,9 +1,10 @@
 //! Programs that are evaluated, with sorts, priorities, conditions and built-ins.
 
-use rewright_prover::Answer::{No, Yes};
+use rewright_prover::Answer::{Maybe, No, Yes};
 use rewright_prover::Property::{Confluence, Termination};
-use rewright_prover::{Relation, Standing, find_forks, find_loops, survey};
-use rewright_terms::{Budget, OpId, Priority, Term};
+use rewright_prover::{Relation, Standing, Subject, find_forks, find_loops, prove, survey};
+use rewright_terms::notation::Notation;
+use rewright_terms::{Budget, OpId, Priority, Term, reference};
 use rewright_testkit::Spec;
 
 use crate::{answer, check, with_all};
@@ -62,9 +63,8 @@ fn everyday_programs_terminate_and_are_confluent() {
 /// The witness of each loop that the lint reports.
 fn loops(spec: &Spec) -> Vec<String> {
     let found = find_loops(
-        &spec.program,
+        Subject::new(&spec.program, Relation::Evaluation),
         &defined(spec),
-        Relation::Evaluation,
         &mut Budget::new(1_000_000),
     );
     found.iter().map(|it| spec.show(it.witness.as_ref().unwrap())).collect()
@@ -124,9 +124,8 @@ fn a_countdown_needs_a_test_that_bounds_it() {
 
 fn forks(spec: &Spec) -> Vec<String> {
     let found = find_forks(
-        &spec.program,
+        Subject::new(&spec.program, Relation::Evaluation),
         &defined(spec),
-        Relation::Evaluation,
         &mut Budget::new(1_000_000),
     );
     found.iter().map(|it| spec.show(&it.peak)).collect()
@@ -188,5 +187,44 @@ fn a_survey_blames_the_operator_that_is_in_the_way() {
     assert_eq!(
         standings,
         [Standing::Proved, Standing::Proved, Standing::Unproved, Standing::Inherited]
+    );
+}
+
+#[test]
+fn only_an_identity_of_the_left_side_keeps_an_equation_from_repeating() {
+    for equation in [
+        "count(b) -> count(b) | union(one(x),c) := b",
+        "count(b) -> count(union(b,c)) | union(one(x),c) := one(z)",
+        "count(b) -> count(union(b,none))",
+    ] {
+        let spec = program(equation);
+        let call = spec.term("count(one(z))");
+        assert!(reference::normalize(&spec.program, &call, &mut Budget::new(2000)).is_err());
+        assert_ne!(answer(&spec.program, Termination, 500_000), Yes, "{equation}");
+    }
+    check(&program("count(union(one(x),b)) -> count(one(x))"), Termination, Yes, "");
+}
+
+#[test]
+fn the_steps_for_a_table_grow_in_proportion() {
+    let rows: Vec<String> = (0..2000).map(|row| format!("fact({row}) -> {row}")).collect();
+    let spec = without_priority(program(&rows.join(";")), "fact");
+    assert_eq!(answer(&spec.program, Confluence, 500_000), Yes);
+}
+
+#[test]
+fn a_proof_of_confluence_that_lacks_only_termination_says_so() {
+    let spec = program("h(x,x) -> z; f(x) -> f(s(x))");
+    let outcome = prove(
+        Subject::of(&spec.program),
+        Confluence,
+        Notation::Prefix,
+        &mut Budget::new(2_000_000),
+    );
+    let text = outcome.argument.to_string();
+    assert!(matches!(outcome.answer, Maybe(_)));
+    assert!(
+        text.contains("No critical pair is in the way") && text.contains("f(x) => f(s(x))"),
+        "{text}"
     );
 }

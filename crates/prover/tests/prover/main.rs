@@ -4,7 +4,7 @@ mod evaluation;
 mod random;
 mod rewriting;
 
-use rewright_prover::{Answer, Property, prove};
+use rewright_prover::{Answer, Property, Subject, prove};
 use rewright_terms::notation::Notation;
 use rewright_terms::{Budget, Priority, Program};
 use rewright_testkit::Spec;
@@ -12,14 +12,15 @@ use rewright_testkit::Spec;
 /// Asserts the answer, and that the argument has the words of the method that should find it.
 #[track_caller]
 fn check(spec: &Spec, property: Property, answer: Answer, words: &str) {
-    let outcome = prove(&spec.program, property, Notation::Prefix, &mut Budget::new(20_000_000));
+    let outcome =
+        prove(Subject::of(&spec.program), property, Notation::Prefix, &mut Budget::new(20_000_000));
     let text = outcome.argument.to_string();
     assert_eq!(outcome.answer, answer, "{text}");
     assert!(text.split_whitespace().collect::<Vec<_>>().join(" ").contains(words), "{text}");
 }
 
 fn answer(program: &Program, property: Property, steps: u64) -> Answer {
-    prove(program, property, Notation::Prefix, &mut Budget::new(steps)).answer
+    prove(Subject::of(program), property, Notation::Prefix, &mut Budget::new(steps)).answer
 }
 
 /// Operators without priority, over the open sort `T`.

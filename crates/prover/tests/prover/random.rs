@@ -3,10 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rewright_prover::Property::{Confluence, Termination};
-use rewright_prover::{Answer, Property, Relation, Standing, find_forks, find_loops, survey};
+use rewright_prover::{
+    Answer, Property, Relation, Standing, Subject, find_forks, find_loops, survey,
+};
 use rewright_terms::matching::{Guide, Matches};
-use rewright_terms::{Budget, OpId, Program, SortId, Term, canonical, reference};
-use rewright_testkit::{Features, Rng, Spec, for_seeds, random_program, random_term};
+use rewright_terms::{Budget, OpId, Program, Rule, SortId, Term, canonical, reference};
+use rewright_testkit::{Features, Modulo, Rng, Spec, for_seeds, random_program, random_term};
 
 use crate::{answer, unsorted};
 
@@ -111,7 +113,9 @@ fn proofs_about_rewriting_agree_with_brute_force() {
         assert!(!terminates || answer(program, Termination, STEPS) != Answer::No);
         let (ops, budget) = (defined(program), &mut Budget::new(STEPS));
         assert!(
-            !is_confluent || find_forks(program, &ops, Relation::Unrestricted, budget).is_empty()
+            !is_confluent
+                || find_forks(Subject::new(program, Relation::Unrestricted), &ops, budget)
+                    .is_empty()
         );
         for _ in (0..8).filter(|_| terminates || is_confluent) {
             let term = random_term(rng, &program.signature, SortId::named("T"), 3);
@@ -145,7 +149,9 @@ fn verdicts_about_evaluation_agree_with_the_reference() {
         let ends = |term: &Term, steps| {
             reference::normalize(program, term, &mut Budget::new(steps)).is_ok()
         };
-        for found in find_loops(program, &ops, Relation::Evaluation, &mut Budget::new(STEPS)) {
+        for found in
+            find_loops(Subject::new(program, Relation::Evaluation), &ops, &mut Budget::new(STEPS))
+        {
             assert!(found.steps.iter().all(|(_, equation)| !is_proved(equation.op)));
             assert!(!ends(&found.witness.unwrap(), 3000));
             counts[0] += 1;
@@ -158,9 +164,38 @@ fn verdicts_about_evaluation_agree_with_the_reference() {
             }
         }
         let standings = survey(program, &ops, Confluence, STEPS / 2, &mut Budget::new(2 * STEPS));
-        for fork in find_forks(program, &ops, Relation::Evaluation, &mut Budget::new(STEPS)) {
+        for fork in
+            find_forks(Subject::new(program, Relation::Evaluation), &ops, &mut Budget::new(STEPS))
+        {
             assert_ne!(standings[&fork.branches[1].0.op], Standing::Proved);
         }
     });
     assert!(counts.iter().all(|&count| count > 10), "{counts:?}");
+}
+
+#[test]
+fn evaluation_modulo_axioms_ends_where_that_is_proved() {
+    let mut proofs = 0;
+    for_seeds(60, |rng| {
+        let mut random = Modulo::new(rng, false);
+        random.add_equations();
+        // Each rule lists all variables of the spec, of which only the first three are in use.
+        let mut program = Program { definitions: Default::default(), ..random.program().clone() };
+        for (_, rule) in random.program().equations() {
+            program.add_equation(Rule {
+                variables: rule.variables[..3].to_vec(),
+                ..Rule::clone(rule)
+            });
+        }
+        if !is_proved(&program, Termination) {
+            return;
+        }
+        proofs += 1;
+        for (_, rule) in Vec::from_iter(program.equations()).iter().cycle().take(12) {
+            let term = random.instance(&rule.left);
+            let result = reference::normalize(&program, &term, &mut Budget::new(1_000_000));
+            assert!(result.is_ok(), "{}", random.spec.show(&term));
+        }
+    });
+    assert!(proofs > 5, "{proofs}");
 }

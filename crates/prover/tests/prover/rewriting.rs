@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rewright_prover::Answer::{self, No, Yes};
 use rewright_prover::Property::{Confluence, Termination};
+use rewright_prover::Subject;
 use rewright_prover::prove;
 use rewright_terms::notation::Notation;
 use rewright_terms::{Budget, Condition, Term, Undecided};
@@ -128,7 +129,7 @@ fn forks_are_found() {
 fn a_search_that_is_stopped_says_so() {
     let spec = trs("h(s(x),y) -> h(*(x,y),s(y)); *(s(x),y) -> *(x,s(y)); *(0,y) -> y");
     let outcome = prove(
-        &spec.program,
+        Subject::of(&spec.program),
         Termination,
         Notation::Prefix,
         &mut Budget::new(u64::MAX).cancelled_by(&|| true),

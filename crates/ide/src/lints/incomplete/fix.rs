@@ -1,12 +1,15 @@
 //! Adds an equation for each missing case.
 
 use rewright_analysis::Incomplete;
-use rewright_db::{Db, Dialect, FileRange, Meaning, source};
-use rewright_terms::{OpId, SortId, Term, VarId, Variable};
+use rewright_db::{Db, Dialect, FileRange, equation_site, program, source};
+use rewright_terms::{EquationRef, OpId, SortId, Term, VarId, Variable};
 
 use crate::Fix;
 use crate::editor::{Names, in_section, line_after};
 use crate::matcher::{Words, is_overloaded};
+
+/// To name a variable takes a pass over the file, so the fixes of one file name only so many.
+pub(super) const MAX_NAMES: usize = 500;
 
 /// They follow the file's last equation of the operator, or else the item at `at`.
 pub(super) fn add_cases(
@@ -14,6 +17,7 @@ pub(super) fn add_cases(
     at: FileRange,
     op: OpId,
     incomplete: &Incomplete,
+    names_left: &mut usize,
 ) -> Option<Fix> {
     let (source, words) = (source(db, at.file), Words::of(db, at.file));
     let (dialect, operator) = (source.parse.dialect, words.signature.op(op));
@@ -30,6 +34,7 @@ pub(super) fn add_cases(
             dialect != Dialect::Rw || pattern.subterms().filter_map(Term::op).any(is_overloaded);
         let mut variables = vec![Variable::new("_", SortId::BOOL); sorts.len()];
         for var in pattern.variables().filter(|_| needs_names) {
+            *names_left = names_left.checked_sub(1)?;
             variables[var.index()].name = names.fresh(sorts[var.index()], &variables);
         }
         let left = words.printer().with_variables(&variables).print(pattern);
@@ -44,10 +49,9 @@ pub(super) fn add_cases(
             break;
         }
     }
-    let is_own =
-        |meaning: &Meaning| matches!(meaning, Meaning::Equation { op: other, .. } if *other == op);
-    let last =
-        source.meanings().filter(|(_, meaning)| is_own(meaning)).last().map(|(item, _)| item);
+    let equations = (0..program(db, at.file).equations_of(op).len() as u32).rev();
+    let mut sites = equations.map(|index| equation_site(db, at.file, EquationRef { op, index }));
+    let last = sites.find(|site| site.source.file == at.file).map(|site| site.id);
     let mut item = last.or_else(|| source.item_at(at.range.start()))?;
     item = source.module[item].parent.unwrap_or(item);
     let end = source.module[item].range.end();
