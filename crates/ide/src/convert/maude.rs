@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use indexmap::IndexMap;
 use rewright_terms::matching::Guide;
-use rewright_terms::notation::Notation;
+use rewright_terms::notation::{Notation, is_numeral};
 use rewright_terms::{
     Builtin, Condition, EquationRef, Head, Operator, Rule, SortId, Term, Variable, deep,
 };
@@ -34,8 +34,12 @@ pub(super) fn write(input: &Input) -> Result<String, Refusal> {
             [(!imports.is_empty(), TRUTH[kind]), (has_numbers, NUMBERS[kind])].into_iter();
         Vec::from_iter(prelude.filter(|(is_there, _)| *is_there).flat_map(|(_, it)| it.split(' ')))
     });
-    let is_numeral = |name: &&str| has_numbers && name.bytes().all(|it| it.is_ascii_digit());
-    reserved.extend(input.operators().map(|it| &*it.name).filter(is_numeral));
+    // The prelude has `s_` and `not_`, so `s(1)` and `not(true)` would have two parses.
+    let clashes = |operator: &&Operator| match (&*operator.name, &operator.arguments[..]) {
+        ("s", [SortId::INT]) | ("not", [SortId::BOOL]) => true,
+        (name, _) => has_numbers && is_numeral(name),
+    };
+    reserved.extend(input.operators().filter(clashes).map(|it| &*it.name));
     reserved.extend(KEYWORDS.split(' '));
     let spelling = Spelling {
         spell: |name| in_words(name, '-'),
@@ -244,29 +248,57 @@ impl Module<'_> {
     }
 
     fn term(&self, term: &Term, variables: &[Variable]) -> String {
-        let is_builtin = |it: &Term| matches!(it.head(), Head::Builtin(_));
-        if !term.subterms().any(is_builtin) {
-            return self.names.printer(Notation::Prefix, variables).print(term);
-        }
-        let args: Vec<String> =
-            deep(|| term.args().iter().map(|it| self.term(it, variables)).collect());
-        let builtin = match *term.head() {
-            Head::Builtin(builtin) => builtin,
-            _ => return call(self.names.op(term.op().expect("it has arguments")), args),
-        };
-        let symbol = match builtin {
-            Builtin::If => return format!("(if {} then {} else {} fi)", args[0], args[1], args[2]),
-            Builtin::Neg => return format!("(- {})", args[0]),
-            Builtin::Not => return format!("(not {})", args[0]),
-            Builtin::Div => "quo",
-            Builtin::Rem => "rem",
-            Builtin::Ne => "=/=",
-            Builtin::And => "and-then",
-            Builtin::Or => "or-else",
-            _ => builtin.symbol(),
-        };
-        format!("({} {symbol} {})", args[0], args[1])
+        let mut text = String::new();
+        self.write_term(term, variables, &mut text);
+        text
     }
+
+    fn write_term(&self, term: &Term, variables: &[Variable], text: &mut String) {
+        let (opening, count) = (|op| format!("{}(", self.names.op(op)), term.args().len());
+        let mut write_between = |words: &[&str]| {
+            for (word, arg) in words.iter().zip(term.args()) {
+                text.push_str(word);
+                deep(|| self.write_term(arg, variables, text));
+            }
+            text.push_str(words[count]);
+        };
+        match *term.head() {
+            Head::Builtin(Builtin::If) => write_between(&["(if ", " then ", " else ", " fi)"]),
+            Head::Builtin(Builtin::Neg) => write_between(&["(- ", ")"]),
+            Head::Builtin(Builtin::Not) => write_between(&["(not ", ")"]),
+            Head::Builtin(builtin) => write_between(&["(", &format!(" {} ", infix(builtin)), ")"]),
+            // Maude takes any number of arguments for an associative operator.
+            Head::Op(op) if count > 0 => {
+                write_between(&[&[&*opening(op)][..], &vec![","; count - 1], &[")"]].concat());
+            }
+            Head::Str(ref value) => *text += &string_literal(value),
+            _ => *text += &self.names.printer(Notation::Prefix, variables).print(term),
+        }
+    }
+}
+
+fn infix(builtin: Builtin) -> &'static str {
+    match builtin {
+        Builtin::Div => "quo",
+        Builtin::Rem => "rem",
+        Builtin::Ne => "=/=",
+        Builtin::And => "and-then",
+        Builtin::Or => "or-else",
+        _ => builtin.symbol(),
+    }
+}
+
+/// Maude's strings are bytes, with the escapes of C.
+fn string_literal(value: &str) -> String {
+    let mut text = String::from('"');
+    for byte in value.bytes() {
+        match byte {
+            b'"' | b'\\' => text.extend(['\\', char::from(byte)]),
+            b' '..=b'~' => text.push(char::from(byte)),
+            _ => _ = write!(text, "\\{byte:03o}"),
+        }
+    }
+    text + "\""
 }
 
 fn call(name: &str, arguments: Vec<String>) -> String {

@@ -3,16 +3,19 @@
 use indexmap::IndexMap;
 use rewright_terms::notation::{Notation, Printer};
 use rewright_terms::{Name, OpId, Operator, Program, Rule, Signature, SortId, Variable};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 pub(super) struct Names<'a> {
     /// That of the program, with the new names of the operators.
     pub signature: Signature,
     sorts: FxHashMap<SortId, String>,
     variables: IndexMap<(Name, SortId), String>,
-    taken: FxHashSet<String>,
+    taken: Taken,
     spelling: Spelling<'a>,
 }
+
+/// Each name, with the last number that was tried after it.
+type Taken = FxHashMap<String, usize>;
 
 pub(super) struct Spelling<'a> {
     /// Gives a name that the target can read. It must still do so with `'` appended.
@@ -24,20 +27,20 @@ pub(super) struct Spelling<'a> {
 impl<'a> Names<'a> {
     /// Where two things would share a name, the first keeps it.
     pub fn new(program: &Program, has_bool: bool, spelling: Spelling<'a>) -> Names<'a> {
-        let words = |words: &[&str]| words.iter().map(|&word| word.to_owned()).collect();
-        let mut sort_names: FxHashSet<String> = words(spelling.reserved_sorts);
+        let words = |words: &[&str]| words.iter().map(|&word| (word.to_owned(), 0)).collect();
+        let mut sort_names: Taken = words(spelling.reserved_sorts);
         let mut sorts = FxHashMap::default();
         for sort in program.signature.sorts() {
             let is_builtin = is_builtin(sort.id) && (sort.id != SortId::BOOL || !has_bool);
             let name = (spelling.spell)(&sort.name);
-            let keeps = is_builtin || sort.id == SortId::BOOL && sort_names.contains(&name);
+            let keeps = is_builtin || sort.id == SortId::BOOL && sort_names.contains_key(&name);
             sorts.insert(sort.id, if keeps { name } else { unique(name, &mut sort_names) });
         }
         let (signature, taken) = (Signature::clone(&program.signature), words(spelling.reserved));
         let mut names = Names { signature, sorts, variables: IndexMap::new(), taken, spelling };
         for operator in program.signature.operators() {
             if [OpId::TRUE, OpId::FALSE].contains(&operator.id) {
-                names.taken.extend(has_bool.then(|| operator.name.to_string()));
+                names.taken.extend(has_bool.then(|| (operator.name.to_string(), 0)));
             } else {
                 let name = names.fresh(&operator.name).into();
                 names.signature.add_operator(Operator { name, ..Operator::clone(operator) });
@@ -95,10 +98,15 @@ pub(super) fn is_builtin(sort: SortId) -> bool {
     [SortId::BOOL, SortId::INT, SortId::STRING].contains(&sort)
 }
 
-fn unique(name: String, taken: &mut FxHashSet<String>) -> String {
-    let primed = [name.clone(), format!("{name}'")].into_iter();
-    let mut candidates = primed.chain((2..).map(|number| format!("{name}'{number}")));
-    candidates.find(|candidate| taken.insert(candidate.clone())).expect("there is no last number")
+fn unique(name: String, taken: &mut Taken) -> String {
+    let mut candidate = name.clone();
+    while taken.contains_key(&candidate) {
+        let number = taken.entry(name.clone()).or_default();
+        *number += 1;
+        candidate = if *number == 1 { format!("{name}'") } else { format!("{name}'{number}") };
+    }
+    taken.insert(candidate.clone(), 0);
+    candidate
 }
 
 /// A name of ASCII letters, digits and primes, with `joint` between words for other characters.

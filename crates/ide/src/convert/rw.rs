@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
-use rewright_terms::notation::{Notation, infix};
-use rewright_terms::{Condition, OpId, Operator, Priority, SortKind, Term};
+use rewright_terms::notation::{Notation, Printer, infix};
+use rewright_terms::{Condition, Head, OpId, Operator, Priority, SortKind, Term};
 
 use super::names::{Names, Spelling, is_builtin};
 use super::{Input, Refusal};
+use crate::matcher::is_also_builtin;
 
 const SPELLING: Spelling = Spelling {
     spell: str::to_owned,
@@ -22,10 +23,6 @@ pub(super) fn write(input: &Input) -> Result<String, Refusal> {
     for (_, equation) in input.equations() {
         let variables = names.variables_of(equation);
         let printer = names.printer(Notation::Infix, &variables);
-        let operand = |term: &Term| match term.op().and_then(|op| infix(names.op(op))) {
-            Some(_) if term.args().len() > 1 => format!("({})", printer.print(term)),
-            _ => printer.print(term),
-        };
         _ = write!(
             equations,
             "eq {} = {}",
@@ -33,6 +30,11 @@ pub(super) fn write(input: &Input) -> Result<String, Refusal> {
             printer.print(&equation.right)
         );
         for condition in &equation.conditions {
+            let printer = suited(printer, condition.terms().chain(condition.pattern()));
+            let operand = |term: &Term| match term.op().and_then(|op| infix(names.op(op))) {
+                Some(_) if term.args().len() > 1 => format!("({})", printer.print(term)),
+                _ => printer.print(term),
+            };
             equations += &match condition {
                 Condition::Holds(test) => format!(" if {}", printer.print(test)),
                 Condition::Equal(left, right) => {
@@ -70,14 +72,25 @@ pub(super) fn write(input: &Input) -> Result<String, Refusal> {
         line(&mut variables, format!("var {}: {}", all.join(", "), quote(sort)));
     }
     for (query, _) in &input.evals {
-        line(
-            &mut evals,
-            format!("eval {}", names.printer(Notation::Infix, &[]).print(&query.term)),
-        );
+        let printer = suited(names.printer(Notation::Infix, &[]), [&query.term]);
+        line(&mut evals, format!("eval {}", printer.print(&query.term)));
     }
     let mut sections = vec![sorts, operators, variables, equations, evals];
     sections.retain(|section| !section.is_empty());
     Ok(sections.join("\n"))
+}
+
+/// Where no name gives some terms a sort, their numerals would be read as integers.
+fn suited<'p, 't>(printer: Printer<'p>, terms: impl IntoIterator<Item = &'t Term>) -> Printer<'p> {
+    let is_ambiguous = |term: &Term| match *term.head() {
+        Head::Op(op) => is_also_builtin(&printer.signature.op(op).name),
+        Head::Var(var) => is_also_builtin(&printer.variables[var.index()].name),
+        _ => true,
+    };
+    match terms.into_iter().flat_map(Term::subterms).all(is_ambiguous) {
+        true => printer.quoting_numerals(),
+        false => printer,
+    }
 }
 
 fn line(text: &mut String, line: String) {

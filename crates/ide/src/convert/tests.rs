@@ -56,6 +56,14 @@ fn a_round_trip_through_rec_keeps_the_results() {
 }
 
 #[test]
+fn a_numeral_that_nothing_gives_a_sort_does_not_become_an_integer() {
+    let rec = "REC-SPEC A\nSORTS\n  N\nCONS\n  0 : -> N\n  s : N -> N\nOPNS\n  1 : -> N\n  2 : -> N\n\
+               RULES\n  1 -> 0\n  2 -> s(0) if 1 = 0\nEVAL\n  1\n  s(2)\nEND-SPEC\n";
+    assert_eq!(results("/a.rec", rec), ["0", "s(s(0))"]);
+    assert_eq!(results("/a.rw", &converted("/a.rec", rec, Target::Rw)), ["0", "s(s(0))"]);
+}
+
+#[test]
 fn a_round_trip_through_rw_keeps_an_ari_system() {
     let ari = "(format ETRS)\n(fun + 2 :theory AC)\n(fun |0| 0)\n(fun |rule| 1)\n(fun if 3)\n\
                (rule (+ x |0|) x)\n(rule (if |x'| (|rule| y) x) (+ y |x'|))\n";

@@ -29,6 +29,15 @@ fn eval_does_not_end_on_the_witness_of_a_loop() {
     assert_eq!(sandbox.run(&["eval", "a.ari", witness, "--max-steps", "1000"]).status, 3);
 }
 
+#[test]
+fn eval_does_not_end_on_the_term_that_a_disproof_names() {
+    let text = "sort N = 0 | s(N) op +(N, N): N var x, y: N eq x + y = y + x";
+    let sandbox = Sandbox::with(&[("a.rw", text)]);
+    let argument = sandbox.run(&["prove", "termination", "a.rw"]).stdout;
+    let witness = argument.lines().last().unwrap();
+    assert_eq!(sandbox.run(&["eval", "a.rw", witness, "--max-steps", "1000"]).status, 3);
+}
+
 const PROGRAM: &str = r#"
 sort Nat = 0 | s(Nat)
 sort Bag = none | one(Int) | union(Bag, Bag) [ac, id: none]
@@ -49,6 +58,18 @@ eval max(-7 / 2, -7 % 2)
 eval total(union(one(1), one(2), one(4)))
 "#;
 
+const PRELUDE: &str = r#"
+op s(Int): Int
+op not(Bool): Bool
+var i: Int
+var b: Bool
+eq s(i) = i - 1
+eq not(b) = b
+eval s(1)
+eval not(true) && !false
+eval "\u{7}" < "a" && "\"\\" + "é" == "\"\\é"
+"#;
+
 const BARE: &str = "REC-SPEC A\nSORTS\n  Bool\nCONS\n  true : -> Bool\n  false : -> Bool\n\
     OPNS\n  x_or : Bool Bool -> Bool\nVARS\n  X Y : Bool\nRULES\n  x_or(X, Y) -> true if X <> Y\n  \
     x_or(X, X) -> false\nEVAL\n  x_or(true, false)\n  x_or(true, true)\nEND-SPEC\n";
@@ -58,8 +79,8 @@ fn maude_gives_the_same_results() {
     if Command::new("maude").arg("--version").output().is_err() {
         return eprintln!("skipped: Maude is not installed");
     }
-    let sandbox = Sandbox::with(&[("a.rw", PROGRAM), ("a.rec", BARE)]);
-    for file in ["a.rw", "a.rec"] {
+    let sandbox = Sandbox::with(&[("a.rw", PROGRAM), ("b.rw", PRELUDE), ("a.rec", BARE)]);
+    for file in ["a.rw", "b.rw", "a.rec"] {
         sandbox.write("a.maude", sandbox.run(&["convert", "--to", "maude", file]).stdout);
         let maude = Run::of(
             Command::new("maude").args(["-no-banner", "-batch"]).arg(sandbox.path("a.maude")),
