@@ -10,6 +10,7 @@ mod languages;
 mod minimise;
 mod nodes;
 mod patterns;
+mod recipes;
 mod search;
 mod smallest;
 #[cfg(test)]
@@ -24,9 +25,13 @@ pub use languages::{
 };
 pub use nodes::Nodes;
 pub use patterns::match_sets;
+pub use recipes::{Recipe, smallest_terms};
 use rewright_terms::{Budget, Head, SortId, Term, Undecided};
 use rustc_hash::FxHashMap;
 pub use search::{Labelled, PatternSet};
+
+/// A smallest tree can have exponentially many nodes. One with more than these is not given out.
+pub const MAX_WITNESS_SIZE: usize = 1 << 16;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TreeAutomaton<Label> {
@@ -80,7 +85,7 @@ impl Table {
     }
 
     /// Every transition: the states that each argument may have, and the target.
-    pub fn entries(&self) -> impl Iterator<Item = (Vec<&[TreeState]>, TreeState)> {
+    fn entries(&self) -> impl Iterator<Item = (Vec<&[TreeState]>, TreeState)> {
         self.targets.iter().enumerate().map(|(entry, &target)| {
             let classes = self.folds.iter().zip(self.classes(entry));
             (classes.map(|(fold, class)| fold.members[class].as_slice()).collect(), target)
@@ -180,7 +185,7 @@ impl<Label> TreeAutomaton<Label> {
     }
 
     /// Runs this automaton and one over the same alphabet side by side.
-    pub fn product<Other>(
+    fn product<Other>(
         &self,
         other: &TreeAutomaton<Other>,
         budget: &mut Budget,
@@ -211,9 +216,10 @@ impl TreeAutomaton<bool> {
     /// An accepted value with the fewest nodes.
     pub fn smallest_member(&self, budget: &mut Budget) -> Result<Option<Term>, Undecided> {
         let accepted = self.smallest(budget)?.into_iter().zip(&self.labels);
-        Ok(accepted
-            .filter(|(_, accepts)| **accepts)
-            .filter_map(|(term, _)| term)
-            .min_by_key(Term::size))
+        let members = accepted.filter(|(_, accepts)| **accepts).filter_map(|(term, _)| term);
+        match members.min_by_key(Term::size) {
+            Some(term) if term.size() > MAX_WITNESS_SIZE => Err(Undecided::OutOfBudget),
+            found => Ok(found),
+        }
     }
 }

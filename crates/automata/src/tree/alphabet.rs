@@ -1,11 +1,13 @@
 //! The finite set of symbols that a tree automaton reads.
 
-use std::ops::Index;
+use std::ops::{Index, Range};
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rewright_terms::{Head, OpId, Signature, SortId, SortKind, Term, deep};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::{Recipe, smallest_terms};
 
 /// The operators that build values of some sorts, and the symbols that some patterns mention.
 /// One more symbol for each sort stands for all the rest: other literals, and stuck calls.
@@ -14,6 +16,7 @@ pub struct Alphabet {
     symbols: Vec<Symbol>,
     by_head: FxHashMap<Head, SymbolId>,
     others: FxHashMap<SortId, SymbolId>,
+    by_sort: FxHashMap<SortId, Range<usize>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -52,10 +55,18 @@ impl Alphabet {
         // A hole below a stuck call must not go unseen.
         let reads_calls = heads.iter().any(|(head, _)| is_hole(head));
 
+        let mut leaves: FxHashMap<SortId, Vec<&Head>> = FxHashMap::default();
+        for (head, sort) in &heads {
+            if !matches!(head, Head::Op(_)) || is_hole(head) {
+                leaves.entry(*sort).or_default().push(head);
+            }
+        }
+
         let mut alphabet = Alphabet::default();
         let mut next = 0;
         while let Some(&sort) = sorts.get_index(next) {
             next += 1;
+            let first = alphabet.symbols.len();
             let is_open = signature.sort(sort).kind == SortKind::Open;
             for operator in signature.operators_of(sort) {
                 let head = Head::Op(operator.id);
@@ -67,13 +78,12 @@ impl Alphabet {
                     alphabet.push(Some(head), operator.arguments.clone(), sort, example);
                 }
             }
-            let of_sort = heads.iter().filter(|(_, of)| *of == sort).map(|(head, _)| head);
-            let leaves = of_sort.filter(|head| !matches!(head, Head::Op(_)) || is_hole(head));
-            let leaves: Vec<&Head> = leaves.collect();
+            let leaves = leaves.remove(&sort).unwrap_or_default();
             alphabet.push(None, Vec::new(), sort, fresh_literal(sort, &leaves));
             for leaf in leaves {
                 alphabet.push(Some(leaf.clone()), Vec::new(), sort, Some(leaf.clone()));
             }
+            alphabet.by_sort.insert(sort, first..alphabet.symbols.len());
         }
         Arc::new(alphabet)
     }
@@ -97,21 +107,22 @@ impl Alphabet {
         self.symbols.iter().enumerate().map(|(id, symbol)| (SymbolId(id as u32), symbol))
     }
 
+    pub fn symbols_of(&self, sort: SortId) -> impl Iterator<Item = (SymbolId, &Symbol)> {
+        let ids = self.by_sort.get(&sort).cloned().unwrap_or_default();
+        ids.map(|id| (SymbolId(id as u32), &self.symbols[id]))
+    }
+
     /// A value with the fewest nodes for each sort that has one.
     pub fn smallest_values(&self) -> FxHashMap<SortId, Term> {
-        let mut values: FxHashMap<SortId, Term> = FxHashMap::default();
-        loop {
-            let improvements = self.symbols.iter().filter_map(|symbol| {
-                let args = symbol.arguments.iter().map(|sort| values.get(sort).cloned());
-                let value = Term::new(symbol.example.clone()?, args.collect::<Option<Vec<_>>>()?);
-                let known = values.get(&symbol.sort).map_or(usize::MAX, Term::size);
-                (value.size() < known).then_some((symbol.sort, value))
-            });
-            match improvements.min_by_key(|(_, value)| value.size()) {
-                Some((sort, value)) => values.insert(sort, value),
-                None => return values,
-            };
-        }
+        let place = |sort: &SortId| self.others[sort].index();
+        let recipe = |symbol: &Symbol| {
+            let head = Some(symbol.example.clone()?);
+            let needs = symbol.arguments.iter().map(place).collect();
+            Some(Recipe { gives: place(&symbol.sort), head, needs })
+        };
+        let recipes: Vec<Recipe> = self.symbols.iter().filter_map(recipe).collect();
+        let values = self.symbols.iter().zip(smallest_terms(self.symbols.len(), &recipes));
+        values.filter_map(|(symbol, value)| Some((symbol.sort, value?))).collect()
     }
 
     pub fn has_sort(&self, sort: SortId) -> bool {

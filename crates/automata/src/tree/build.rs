@@ -117,9 +117,6 @@ impl<C: Construction> Builder<C> {
                 entry.or_insert(empty).users.push((id, argument));
             }
             builder.tables.push(table);
-            if symbol.arguments.is_empty() {
-                builder.add_entry(id, &[]);
-            }
         }
         builder
     }
@@ -142,6 +139,12 @@ impl<C: Construction> Builder<C> {
     /// Combines one more state with those before it, and tells whether there was one.
     /// After an error, the states found so far can be read, but no more can be built.
     pub fn advance(&mut self, budget: &mut Budget) -> Result<bool, Undecided> {
+        if self.states.is_empty() {
+            let alphabet = self.alphabet.clone();
+            for (leaf, _) in alphabet.symbols().filter(|(_, it)| it.arguments.is_empty()) {
+                budget.spend(self.add_entry(leaf, &[]))?;
+            }
+        }
         if self.next == self.states.len() {
             return Ok(false);
         }
@@ -175,6 +178,7 @@ impl<C: Construction> Builder<C> {
         budget: &mut Budget,
     ) -> Result<(), Undecided> {
         let folds = &self.tables[symbol.index()].folds;
+        budget.spend(folds.len() as u64 / 4)?;
         let range = |(index, &fold): (usize, &usize)| {
             let count = self.folds[fold].views.len() as u32;
             match index {

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rewright_terms::{
-    Budget, Language, LanguageId, Program, SortId, Term, Undecided, VarId, Variable,
+    Budget, Head, Language, LanguageId, OpId, Program, SortId, Term, Undecided, VarId, Variable,
 };
 use rustc_hash::FxBuildHasher;
 
-use super::{Alphabet, TreeAutomaton, TreeState, match_sets};
+use super::{Alphabet, Recipe, TreeAutomaton, TreeState, match_sets, smallest_terms};
 
 /// One minimal automaton that tells of a term which of some languages it is in.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -117,7 +117,6 @@ pub fn counterexample_to_inclusion(
         operators.any(|operator| !operator.axioms.is_free())
     };
     match found {
-        Some(term) if term.size() > 1 << 16 => Err(Undecided::OutOfBudget),
         // Another way to write the same value might be in `larger`.
         Some(term) if has_axioms(&term) => Err(Undecided::Outside("operators with axioms")),
         found => Ok(found),
@@ -130,22 +129,20 @@ pub fn empty_languages(program: &Program) -> Vec<LanguageId> {
     let values =
         Alphabet::of_terms(program, &program.languages.values().map(all).collect::<Vec<_>>(), [])
             .smallest_values();
-    let mut empty: IndexSet<LanguageId, FxBuildHasher> =
-        program.languages.keys().copied().collect();
-    loop {
-        let has_value = |variable: &Variable| match variable.language {
-            Some(language) => !empty.contains(&language),
-            None => values.contains_key(&variable.sort),
-        };
-        let ends = |id: &&LanguageId| {
-            program.languages[*id].productions.iter().any(|it| it.variables.iter().all(has_value))
-        };
-        let filled: Vec<LanguageId> = empty.iter().filter(ends).copied().collect();
-        if filled.is_empty() {
-            return empty.into_iter().collect();
+    let ids: IndexSet<LanguageId, FxBuildHasher> = program.languages.keys().copied().collect();
+    let mut recipes = Vec::new();
+    for (gives, language) in program.languages.values().enumerate() {
+        for variables in language.productions.iter().map(|production| &production.variables) {
+            if variables.iter().all(|it| it.language.is_some() || values.contains_key(&it.sort)) {
+                let needs = variables.iter().filter_map(|it| ids.get_index_of(&it.language?));
+                // It only matters whether there is a term, so any head will do.
+                let head = Some(Head::Op(OpId::TRUE));
+                recipes.push(Recipe { gives, head, needs: needs.collect() });
+            }
         }
-        filled.iter().for_each(|id| _ = empty.swap_remove(id));
     }
+    let members = smallest_terms(ids.len(), &recipes);
+    ids.into_iter().zip(members).filter(|(_, member)| member.is_none()).map(|(id, _)| id).collect()
 }
 
 /// Labels each term with the places of the sets that it is in.

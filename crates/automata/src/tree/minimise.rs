@@ -3,58 +3,85 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
-use indexmap::IndexSet;
-use rewright_terms::{Budget, Undecided};
-use rustc_hash::FxBuildHasher;
+use indexmap::{IndexMap, IndexSet};
+use rewright_terms::{Budget, SortId, Undecided};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Fold, Table, TreeAutomaton, TreeState};
 
 impl<Label: Clone + Eq + Hash> TreeAutomaton<Label> {
     /// The automaton with the fewest states and classes that gives every term the same label.
     pub fn minimise(&self, budget: &mut Budget) -> Result<TreeAutomaton<Label>, Undecided> {
+        let shared = self.folds_that_split();
         let mut blocks = number(self.sorts.iter().zip(&self.labels));
         loop {
             let mut refined = blocks.clone();
-            for (symbol, table) in self.tables() {
-                for (argument, fold) in table.folds.iter().enumerate() {
-                    if fold.members.len() == 1 {
-                        continue;
-                    }
-                    budget.spend((table.targets.len() + blocks.len()) as u64 / 8 + 1)?;
-                    let rows = rows(table, argument, &blocks);
-                    let sort = self.alphabet[symbol].arguments[argument];
-                    let row_of = |state: usize| {
-                        (self.sorts[state] == sort).then(|| rows[fold.class_of[state] as usize])
-                    };
-                    refined =
-                        number((0..blocks.len()).map(|state| (refined[state], row_of(state))));
+            for (sort, users) in shared.values() {
+                let fold = &users[0].0.folds[users[0].1];
+                let mut classes = vec![0; fold.members.len()];
+                for &(table, argument) in users {
+                    budget.spend(table.targets.len() as u64 / 4 + 1)?;
+                    classes = number(classes.into_iter().zip(rows(table, argument, &blocks)));
                 }
+                budget.spend(blocks.len() as u64 / 4)?;
+                let class_of = |state: usize| {
+                    (self.sorts[state] == *sort).then(|| classes[fold.class_of[state] as usize])
+                };
+                refined = number((0..blocks.len()).map(|state| (refined[state], class_of(state))));
             }
             if refined == blocks {
-                return Ok(self.quotient(&blocks));
+                return self.quotient(&blocks, budget);
             }
             blocks = refined;
         }
     }
 
-    fn quotient(&self, blocks: &[u32]) -> TreeAutomaton<Label> {
+    /// The folds with several classes, each with its sort and the arguments that share it.
+    fn folds_that_split(
+        &self,
+    ) -> IndexMap<*const Fold, (SortId, Vec<(&Table, usize)>), FxBuildHasher> {
+        let mut folds: IndexMap<_, (SortId, Vec<_>), _> = IndexMap::default();
+        for (symbol, table) in self.tables() {
+            let arguments = table.folds.iter().zip(&self.alphabet[symbol].arguments).enumerate();
+            for (argument, (fold, &sort)) in arguments.filter(|(_, (it, _))| it.members.len() > 1) {
+                folds
+                    .entry(Arc::as_ptr(fold))
+                    .or_insert((sort, Vec::new()))
+                    .1
+                    .push((table, argument));
+            }
+        }
+        folds
+    }
+
+    fn quotient(
+        &self,
+        blocks: &[u32],
+        budget: &mut Budget,
+    ) -> Result<TreeAutomaton<Label>, Undecided> {
         let kept = firsts(blocks);
         let mut shared: IndexSet<Arc<Fold>, FxBuildHasher> = IndexSet::default();
+        // What an old fold becomes when its classes are merged in a certain way.
+        let mut merged: FxHashMap<(*const Fold, Vec<u32>), usize> = FxHashMap::default();
         let mut tables = Vec::new();
         for (symbol, table) in self.tables() {
             let mut folds = Vec::new();
             for (argument, old) in table.folds.iter().enumerate() {
-                let rows = rows(table, argument, blocks);
-                let members = vec![Vec::new(); firsts(&rows).len()];
-                let mut fold = Fold { class_of: vec![0; kept.len()], members };
-                for (block, &state) in kept.iter().enumerate() {
-                    if self.sorts[state] == self.alphabet[symbol].arguments[argument] {
-                        let class = rows[old.class_of[state] as usize];
-                        fold.class_of[block] = class;
-                        fold.members[class as usize].push(TreeState(block as u32));
+                let known = merged.len();
+                let key = (Arc::as_ptr(old), rows(table, argument, blocks));
+                let index = *merged.entry(key).or_insert_with_key(|(_, rows)| {
+                    let members = vec![Vec::new(); firsts(rows).len()];
+                    let mut fold = Fold { class_of: vec![0; kept.len()], members };
+                    for (block, &state) in kept.iter().enumerate() {
+                        if self.sorts[state] == self.alphabet[symbol].arguments[argument] {
+                            let class = rows[old.class_of[state] as usize];
+                            fold.class_of[block] = class;
+                            fold.members[class as usize].push(TreeState(block as u32));
+                        }
                     }
-                }
-                let (index, _) = shared.insert_full(Arc::new(fold));
+                    shared.insert_full(Arc::new(fold)).0
+                });
+                budget.spend(((merged.len() - known) * kept.len() / 8) as u64)?;
                 folds.push(shared[index].clone());
             }
             let size = folds.iter().map(|fold| fold.members.len()).product();
@@ -67,30 +94,37 @@ impl<Label: Clone + Eq + Hash> TreeAutomaton<Label> {
             new.targets = new.entries().map(target).collect();
             tables.push(new);
         }
-        TreeAutomaton {
+        Ok(TreeAutomaton {
             alphabet: self.alphabet.clone(),
             sorts: kept.iter().map(|&state| self.sorts[state]).collect(),
             labels: kept.iter().map(|&state| self.labels[state].clone()).collect(),
             tables,
-        }
+        })
     }
 }
 
 /// Numbers the classes of an argument by the blocks that they lead to.
 fn rows(table: &Table, argument: usize, blocks: &[u32]) -> Vec<u32> {
     let count = table.folds[argument].members.len();
-    let stride: usize = table.folds[argument + 1..].iter().map(|fold| fold.members.len()).product();
-    let mut rows = vec![Vec::new(); count];
-    for (index, run) in table.targets.chunks(stride).enumerate() {
-        rows[index % count].extend(run.iter().map(|target| blocks[target.index()]));
+    if count == 1 {
+        return vec![0];
     }
-    number(rows)
+    let stride: usize = table.folds[argument + 1..].iter().map(|fold| fold.members.len()).product();
+    let runs = |class: usize| table.targets.chunks(stride).skip(class).step_by(count);
+    let cells: Vec<u32> =
+        (0..count).flat_map(runs).flatten().map(|it| blocks[it.index()]).collect();
+    number(cells.chunks(cells.len() / count))
 }
 
 /// Gives equal keys equal numbers, in the order of first occurrence.
 fn number<Key: Eq + Hash>(keys: impl IntoIterator<Item = Key>) -> Vec<u32> {
-    let mut seen: IndexSet<Key, FxBuildHasher> = IndexSet::default();
-    keys.into_iter().map(|key| seen.insert_full(key).0 as u32).collect()
+    let keys = keys.into_iter();
+    let mut seen = FxHashMap::with_capacity_and_hasher(keys.size_hint().0, FxBuildHasher);
+    let number = |key| {
+        let next = seen.len() as u32;
+        *seen.entry(key).or_insert(next)
+    };
+    keys.map(number).collect()
 }
 
 /// Where each number of such a numbering first occurs.

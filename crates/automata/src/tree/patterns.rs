@@ -1,9 +1,12 @@
 //! Patterns and languages as a non-deterministic automaton, and its subset construction.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use rewright_terms::{Budget, Head, LanguageId, OpId, Program, Term, Undecided, Variable, deep};
+use rewright_terms::{
+    Budget, Head, LanguageId, OpId, Program, SortId, Term, Undecided, Variable, deep,
+};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Alphabet, Builder, Construction, SymbolId, TreeAutomaton};
@@ -18,19 +21,19 @@ pub fn match_sets(
     budget: &mut Budget,
 ) -> Result<TreeAutomaton<Vec<u32>>, Undecided> {
     let mut subpatterns = Subpatterns::new(program);
-    let roots = patterns.iter().map(|(pattern, variables)| subpatterns.add(pattern, variables));
-    let roots: Vec<u32> = roots.collect();
-    let subsets = Subsets { subpatterns: &subpatterns, alphabet };
+    let mut places: FxHashMap<(u32, SortId), Vec<u32>> = FxHashMap::default();
+    for (place, (pattern, variables)) in (0..).zip(patterns) {
+        let sort = program.signature.sort_of(pattern, variables);
+        places.entry((subpatterns.add(pattern, variables), sort)).or_default().push(place);
+    }
+    let subsets = Subsets { subpatterns: &subpatterns, alphabet, tried: Cell::new(0) };
     let automaton = Builder::new(alphabet, subsets).finish(budget)?;
-    let sort_of =
-        |(pattern, variables): &(&Term, &[Variable])| program.signature.sort_of(pattern, variables);
-    let sorts: Vec<_> = patterns.iter().map(sort_of).collect();
     let labelled = automaton.relabel(|state| {
-        let matches = |&place: &u32| {
-            sorts[place as usize] == automaton.sort(state)
-                && automaton.label(state).binary_search(&roots[place as usize]).is_ok()
-        };
-        (0..roots.len() as u32).filter(matches).collect::<Vec<u32>>()
+        let roots = automaton.label(state).iter().map(|&root| (root, automaton.sort(state)));
+        let mut set: Vec<u32> =
+            roots.filter_map(|root| places.get(&root)).flatten().copied().collect();
+        set.sort_unstable();
+        set
     });
     labelled.minimise(budget)
 }
@@ -39,7 +42,8 @@ pub fn match_sets(
 pub(super) struct Subpatterns<'a> {
     program: &'a Program,
     states: IndexSet<Subpattern, FxBuildHasher>,
-    by_head: FxHashMap<Head, Vec<u32>>,
+    /// The nodes, by their head and their first argument. That of a leaf counts as `ANY`.
+    by_head: FxHashMap<Head, FxHashMap<u32, Vec<u32>>>,
     /// The languages that have a subpattern as a production.
     produces: FxHashMap<u32, Vec<u32>>,
     holes: FxHashSet<OpId>,
@@ -86,9 +90,11 @@ impl<'a> Subpatterns<'a> {
     }
 
     fn add_node(&mut self, head: &Head, args: Vec<u32>) -> u32 {
+        let first = args.first().copied().unwrap_or(ANY);
         let (state, is_new) = self.states.insert_full(Subpattern::Node(head.clone(), args));
         if is_new {
-            self.by_head.entry(head.clone()).or_default().push(state as u32);
+            let by_first = self.by_head.entry(head.clone()).or_default();
+            by_first.entry(first).or_default().push(state as u32);
         }
         state as u32
     }
@@ -106,12 +112,18 @@ impl<'a> Subpatterns<'a> {
         state as u32
     }
 
-    fn nodes(&self, head: Option<&Head>) -> impl Iterator<Item = (u32, &[u32])> {
-        let states = head.and_then(|head| self.by_head.get(head)).into_iter().flatten();
-        states.filter_map(|&state| match &self.states[state as usize] {
-            Subpattern::Node(_, args) => Some((state, args.as_slice())),
-            _ => None,
-        })
+    fn arguments(&self, node: u32) -> &[u32] {
+        match &self.states[node as usize] {
+            Subpattern::Node(_, args) => args,
+            Subpattern::Any | Subpattern::Language(_) => &[],
+        }
+    }
+
+    /// The nodes with this head whose first argument matches.
+    fn candidates(&self, head: Option<&Head>, children: &[&Vec<u32>]) -> impl Iterator<Item = u32> {
+        let firsts = children.first().map_or(&[ANY][..], |child| child);
+        let by_first = head.and_then(|head| self.by_head.get(head));
+        firsts.iter().filter_map(move |first| by_first?.get(first)).flatten().copied()
     }
 
     /// The sorted states of a node, from those of its children.
@@ -121,8 +133,8 @@ impl<'a> Subpatterns<'a> {
             args.len() == children.len()
                 && children.iter().zip(args).all(|(child, arg)| has(child, arg))
         };
-        let nodes = self.nodes(head).filter(|(_, args)| matches(args));
-        let mut states: IndexSet<u32, FxBuildHasher> = nodes.map(|(state, _)| state).collect();
+        let nodes = self.candidates(head, children).filter(|&node| matches(self.arguments(node)));
+        let mut states: IndexSet<u32, FxBuildHasher> = nodes.collect();
         let is_hole = matches!(head, Some(Head::Op(op)) if self.holes.contains(op));
         if !is_hole && children.iter().all(|child| has(child, &ANY)) {
             states.insert(ANY);
@@ -140,6 +152,8 @@ impl<'a> Subpatterns<'a> {
 struct Subsets<'a> {
     subpatterns: &'a Subpatterns<'a>,
     alphabet: &'a Alphabet,
+    /// The subpatterns that the last step has tried.
+    tried: Cell<usize>,
 }
 
 impl Construction for Subsets<'_> {
@@ -148,8 +162,11 @@ impl Construction for Subsets<'_> {
     type View = Vec<u32>;
 
     fn filter(&self, symbol: SymbolId, argument: usize) -> Vec<u32> {
-        let nodes = self.subpatterns.nodes(self.alphabet[symbol].head.as_ref());
-        let mut wanted: Vec<u32> = nodes.map(|(_, args)| args[argument]).chain([ANY]).collect();
+        let head = self.alphabet[symbol].head.as_ref();
+        let by_first = head.and_then(|head| self.subpatterns.by_head.get(head));
+        let nodes = by_first.into_iter().flat_map(|by_first| by_first.values().flatten());
+        let asked = nodes.map(|&node| self.subpatterns.arguments(node)[argument]);
+        let mut wanted: Vec<u32> = asked.chain([ANY]).collect();
         wanted.sort_unstable();
         wanted.dedup();
         wanted
@@ -160,11 +177,13 @@ impl Construction for Subsets<'_> {
     }
 
     fn step(&self, symbol: SymbolId, views: &[&Vec<u32>]) -> Vec<u32> {
-        self.subpatterns.step(self.alphabet[symbol].head.as_ref(), views)
+        let head = self.alphabet[symbol].head.as_ref();
+        let firsts = views.first().map_or(0, |first| first.len());
+        self.tried.set(firsts + self.subpatterns.candidates(head, views).count());
+        self.subpatterns.step(head, views)
     }
 
     fn weight(&self, state: &Vec<u32>) -> u64 {
-        let candidates = self.subpatterns.states.len() / self.subpatterns.by_head.len().max(1);
-        (state.len() + candidates / 8) as u64 + 1
+        (state.len() + self.tried.take() / 4) as u64 + 1
     }
 }

@@ -167,3 +167,26 @@ fn folding_keeps_only_what_a_position_asks_for() {
     assert_eq!(automaton.states().len(), 7);
     assert_eq!(automaton.table(alphabet.operator(spec.op("g")).unwrap()).targets.len(), 2);
 }
+
+#[test]
+fn a_long_chain_of_languages_is_empty_only_if_its_end_is() {
+    let chain = |end: &str| {
+        let spec = Spec::default().closed("T", "a f(T)").language("L0", "T", end);
+        let link = |spec: Spec, n| spec.language(&format!("L{n}"), "T", &format!("f(L{})", n - 1));
+        empty_languages(&(1..200).fold(spec, link).program).len()
+    };
+    assert_eq!([chain("a"), chain("f(L0)")], [0, 200]);
+}
+
+#[test]
+fn a_smallest_member_of_exponential_size_is_undecided() {
+    let size = |depth: u32| {
+        let spec = Spec::default().closed("T", "a g(T,T)").language("L0", "T", "a");
+        let link =
+            |spec: Spec, n| spec.language(&format!("L{n}"), "T", &format!("g(L{0},L{0})", n - 1));
+        let spec = (1..=depth).fold(spec, link);
+        let found = terms(&spec, &format!("L{depth}")).smallest(&spec.program, &mut budget());
+        found.map(|term| term.map(|term| term.size()))
+    };
+    assert_eq!([size(10), size(40)], [Ok(Some(2047)), Err(Undecided::OutOfBudget)]);
+}
