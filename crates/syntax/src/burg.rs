@@ -9,7 +9,7 @@ mod rules;
 mod tests;
 
 use rewright_terms::notation::Notation;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ast::{self, ExprKind, Ident, ItemKind, Word};
 use crate::dialect::{Conventions, Grammar};
@@ -103,6 +103,10 @@ fn filler(p: &mut Parser, declared: &mut Declared) -> bool {
         if !code.ends_with("%}") {
             let opening = TextRange::at(p.range().start(), 2.into());
             p.note(Problem::syntax(opening, "expected `%}` to close this block"));
+        }
+        // A directive of C needs a line of its own.
+        if !declared.prologue.is_empty() && !declared.prologue.ends_with('\n') {
+            declared.prologue.push('\n');
         }
         declared.prologue += code.strip_suffix("%}").unwrap_or(code);
         p.bump();
@@ -199,15 +203,12 @@ fn machine(p: &mut Parser, declared: &mut Declared) {
 /// A terminal takes as many children as in its first use. One that no rule uses may stand in a
 /// tree with any number that burg allows.
 fn give_arities(p: &mut Parser, declared: &Declared, terminals: usize) {
-    let mut overloads = Vec::new();
+    let (mut overloads, mut overloaded) = (Vec::new(), FxHashSet::default());
     for item in &mut p.module.items[..terminals] {
         let ItemKind::Operator(terminal) = &mut item.kind else { continue };
         match declared.terminals[&terminal.name.word] {
             Some(arity) => terminal.arguments = vec![declared.sort; arity],
-            None if item.is_broken
-                || overloads
-                    .iter()
-                    .any(|it: &ast::Operator| it.name.word == terminal.name.word) => {}
+            None if item.is_broken || !overloaded.insert(terminal.name.word) => {}
             None => overloads.extend([1, 2].map(|arity| ast::Operator {
                 name: Ident {
                     range: TextRange::empty(terminal.name.range.start()),

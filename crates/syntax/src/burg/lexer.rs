@@ -7,13 +7,21 @@ use crate::SyntaxKind;
 use crate::lexer::{Token, is_space, line_length, span, tokenize};
 use crate::lookalikes::{self, DOUBLE_QUOTES};
 
+/// What the rest of the text may still hold, so that no search for it fails twice.
+struct Ahead {
+    has_comment_end: bool,
+    has_block_end: bool,
+}
+
 pub(super) fn lex(text: &str, flavour: Flavour) -> Vec<Token> {
     let mut separators = 0;
     // The two tokens before this one that are not trivia, the nearer last.
     let mut before = [(SyntaxKind::LineEnd, 0u8); 2];
+    let mut ahead = Ahead { has_comment_end: true, has_block_end: true };
     tokenize(text, |rest| {
         let follows_number = matches!(before, [(_, b'='), (SyntaxKind::Number, _)]);
-        let (kind, length) = match trivia(rest, flavour == Flavour::Lburg && separators == 1) {
+        let has_lines = flavour == Flavour::Lburg && separators == 1;
+        let (kind, length) = match trivia(rest, has_lines, &mut ahead) {
             _ if separators == 2 => (SyntaxKind::Embedded, rest.len()),
             Some(trivia) => trivia,
             None if flavour == Flavour::Lburg && before[1].0 == SyntaxKind::String => {
@@ -22,7 +30,7 @@ pub(super) fn lex(text: &str, flavour: Flavour) -> Vec<Token> {
             None if flavour == Flavour::Burg && follows_number && rest.starts_with('(') => {
                 burg_cost(rest)
             }
-            None => token(rest),
+            None => token(rest, &mut ahead),
         };
         separators += u8::from(kind == SyntaxKind::Keyword && rest.starts_with("%%"));
         if !kind.is_trivia() {
@@ -32,24 +40,29 @@ pub(super) fn lex(text: &str, flavour: Flavour) -> Vec<Token> {
     })
 }
 
-fn trivia(rest: &str, has_lines: bool) -> Option<(SyntaxKind, usize)> {
-    let is_blank = |c: char| is_space(c) && !(has_lines && matches!(c, '\n' | '\r'));
+fn is_blank(c: char) -> bool {
+    is_space(c) && !matches!(c, '\n' | '\r')
+}
+
+fn trivia(rest: &str, has_lines: bool, ahead: &mut Ahead) -> Option<(SyntaxKind, usize)> {
+    let is_skipped = |c: char| if has_lines { is_blank(c) } else { is_space(c) };
     Some(match rest.as_bytes() {
-        [b'/', b'*', ..] => match rest[2..].find("*/") {
-            Some(end) => (SyntaxKind::Comment, end + 4),
-            None => (SyntaxKind::Unknown, 2),
-        },
+        [b'/', b'*', ..] => {
+            let end = ahead.has_comment_end.then(|| rest[2..].find("*/")).flatten();
+            ahead.has_comment_end = end.is_some();
+            end.map_or((SyntaxKind::Unknown, 2), |end| (SyntaxKind::Comment, end + 4))
+        }
         [b'/', b'/', ..] | [b'#', ..] => (SyntaxKind::Comment, line_length(rest)),
-        _ if rest.starts_with(is_blank) => (SyntaxKind::Whitespace, span(rest, is_blank)),
+        _ if rest.starts_with(is_skipped) => (SyntaxKind::Whitespace, span(rest, is_skipped)),
         [b'\r', b'\n', ..] => (SyntaxKind::LineEnd, 2),
         [b'\r' | b'\n', ..] => (SyntaxKind::LineEnd, 1),
         _ => return None,
     })
 }
 
-fn token(rest: &str) -> (SyntaxKind, usize) {
+fn token(rest: &str, ahead: &mut Ahead) -> (SyntaxKind, usize) {
     match rest.as_bytes() {
-        [b'%', b'{', ..] => (SyntaxKind::Embedded, block_length(rest)),
+        [b'%', b'{', ..] => (SyntaxKind::Embedded, block_length(rest, ahead)),
         [b'%', b'%', ..] => (SyntaxKind::Keyword, 2),
         [b'%', next, ..] if next.is_ascii_alphabetic() => {
             (SyntaxKind::Keyword, 1 + span(&rest[1..], is_name_continue))
@@ -67,8 +80,7 @@ fn token(rest: &str) -> (SyntaxKind, usize) {
 }
 
 /// A `%}` closes the block where it starts or ends a line, so one in a C string does not.
-fn block_length(rest: &str) -> usize {
-    let is_blank = |c: char| is_space(c) && !matches!(c, '\n' | '\r');
+fn block_length(rest: &str, ahead: &mut Ahead) -> usize {
     let closes = |&at: &usize| {
         let after = rest[at + 2..].trim_start_matches(is_blank);
         rest[..at].trim_end_matches(is_blank).ends_with(['\n', '\r'])
@@ -76,7 +88,9 @@ fn block_length(rest: &str) -> usize {
             || after.starts_with(['\n', '\r'])
     };
     let mut ends = rest[2..].match_indices("%}").map(|(at, _)| at + 2);
-    ends.clone().find(closes).or_else(|| ends.next()).map_or(rest.len(), |at| at + 2)
+    let end = ahead.has_block_end.then(|| ends.clone().find(closes)).flatten();
+    ahead.has_block_end = end.is_some();
+    end.or_else(|| ends.next()).map_or(rest.len(), |at| at + 2)
 }
 
 fn string_length(rest: &str) -> usize {
@@ -95,14 +109,12 @@ fn string_length(rest: &str) -> usize {
 
 /// The rest of the line is a number, or else C.
 fn lburg_cost(rest: &str) -> (SyntaxKind, usize) {
-    let line = &rest[..line_length(rest)];
-    let code = line
-        [..["/*", "//"].iter().filter_map(|open| line.find(open)).min().unwrap_or(line.len())]
-        .trim_end_matches(is_space);
-    if code.bytes().all(|byte| byte.is_ascii_digit()) {
-        return (SyntaxKind::Number, code.len());
+    let digits = span(rest, |c| c.is_ascii_digit());
+    let after = rest[digits..].trim_start_matches(is_blank);
+    if after.is_empty() || ["\n", "\r", "/*", "//"].iter().any(|end| after.starts_with(end)) {
+        return (SyntaxKind::Number, digits);
     }
-    (SyntaxKind::Embedded, line.trim_end_matches(is_space).len())
+    (SyntaxKind::Embedded, rest[..line_length(rest)].trim_end_matches(is_space).len())
 }
 
 /// Brackets hold numbers, or else C, as some descendants of iburg allow.

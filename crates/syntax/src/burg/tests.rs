@@ -113,3 +113,18 @@ fn an_error_stays_in_its_rule() {
     "#]],
     );
 }
+
+#[test]
+fn each_block_of_c_starts_a_line() {
+    let text = "%{ #include <a.h> %}\n%{ #include <b.h> %}\n%term A=1\n%%\nr: A = 1;";
+    check(
+        Dialect::Burg,
+        text,
+        expect![[r#"
+        A/0
+        goal Some("r"), " #include <a.h> \n #include <b.h> ", ""
+        r/0
+        Some(1) A None None None
+    "#]],
+    );
+}
