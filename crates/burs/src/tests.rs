@@ -17,6 +17,7 @@ use rewright_terms::{
 use rewright_testkit::Spec;
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::properties::random_machine;
 use crate::*;
 
 pub(crate) struct Fixture {

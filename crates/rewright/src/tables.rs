@@ -113,7 +113,8 @@ impl Tables {
                 }
             },
         };
-        generate(&machine.program, &machine.machine, machine.grammar(), tables.as_ref(), target)
+        let (grammar, dynamic) = (machine.grammar(), self.options.dynamic_cost);
+        generate(&machine.program, &machine.machine, grammar, tables.as_ref(), dynamic, target)
             .map_err(|error| {
                 Failure::Said(format!("cannot generate a selector: {error}"), Status::Errors)
             })

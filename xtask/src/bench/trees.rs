@@ -12,6 +12,7 @@ use crate::selector::{Selector, states};
 use crate::table::{Table, figure};
 
 const ROUNDS: &str = "2000";
+const RUNS: usize = 9;
 
 pub fn labeller(bench: &Bench, product: &Product) -> Result<()> {
     let mut grammars: Vec<_> = fs::read_dir(bench.dir.join("corpora/burg"))?
@@ -53,11 +54,15 @@ pub fn labeller(bench: &Bench, product: &Product) -> Result<()> {
     Ok(())
 }
 
+/// The median time for each node.
 fn nanoseconds(product: &Product, grammar: &Path, labeller: &str) -> Result<f64> {
     let selector = Selector::build(product, grammar, "c", labeller)?;
-    let run =
-        measure(selector.command(&grammar.with_extension("trees")).arg(ROUNDS))?.successful()?;
-    Ok(run.output_text()?.trim().parse()?)
+    let mut command = selector.command(&grammar.with_extension("trees"));
+    command.arg(ROUNDS);
+    let run = |_| Ok(measure(&mut command)?.successful()?.output_text()?.trim().parse()?);
+    let mut times: Vec<f64> = (0..RUNS).map(run).collect::<Result<_>>()?;
+    times.sort_by(f64::total_cmp);
+    Ok(times[RUNS / 2])
 }
 
 /// Two of the patterns compare subtrees, and one tests a language.

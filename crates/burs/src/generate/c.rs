@@ -3,8 +3,9 @@
 use indexmap::IndexMap;
 
 use super::c_labellers::{by_dynamic_programming, by_tables};
+use super::model::{Literal, Model, Production, Terminal};
 use super::packed::Packed;
-use super::{Literal, Model, identifiers, joined, wrapped};
+use super::text::{identifiers, joined, wrapped};
 use crate::is_attribute;
 
 pub(super) fn selector(model: &Model, packed: Option<&Packed>) -> String {
@@ -31,7 +32,7 @@ pub(super) fn selector(model: &Model, packed: Option<&Packed>) -> String {
 }
 
 fn preamble(model: &Model) -> String {
-    let children = model.terminals.iter().map(|terminal| terminal.arity).fold(2, usize::max);
+    let children = max_arity(model).max(2);
     let symbols = model.grammar.alphabet.symbols();
     let attributes = symbols
         .map(|(_, symbol)| symbol.arguments.iter().filter(|&&sort| is_attribute(sort)).count());
@@ -79,7 +80,8 @@ fn names(model: &Model) -> String {
     let terminal_macros =
         numbered.map(|(terminal, name)| format!("#define burm_{name}_OP {}", terminal.number));
     let most = max_op(model);
-    let by_number = |value: &dyn Fn(&super::Terminal) -> String| {
+    let small = if i8::try_from(max_arity(model)).is_ok() { "char" } else { "int" };
+    let by_number = |value: &dyn Fn(&Terminal) -> String| {
         designated(model.terminals.iter().map(|terminal| (terminal.number, value(terminal))))
     };
     format!(
@@ -94,7 +96,7 @@ char *burm_ntname[] = {{
 
 int burm_max_op = {most};
 char *burm_opname[{most} + 1] = {};
-char burm_arity[{most} + 1] = {};",
+{small} burm_arity[{most} + 1] = {};",
         joined(nonterminal_macros.chain(terminal_macros), "\n"),
         model.nonterminals.len(),
         wrapped(model.nonterminals.iter().map(|name| string(name)), "    "),
@@ -107,6 +109,10 @@ pub(super) fn max_op(model: &Model) -> u32 {
     model.terminals.iter().map(|terminal| terminal.number).max().unwrap_or(0)
 }
 
+pub(super) fn max_arity(model: &Model) -> usize {
+    model.terminals.iter().map(|terminal| terminal.arity).max().unwrap_or(0)
+}
+
 fn rules(model: &Model) -> String {
     let mut lists: IndexMap<Vec<usize>, String> = IndexMap::new();
     let mut nts = Vec::new();
@@ -116,11 +122,12 @@ fn rules(model: &Model) -> String {
         let name = format!("burm_nts_{}", lists.len());
         nts.push((production.number, lists.entry(list).or_insert(name).clone()));
     }
+    let short = if i16::try_from(model.nonterminals.len()).is_ok() { "short" } else { "int" };
     let lists = lists
         .iter()
-        .map(|(list, name)| format!("static short {name}[] = {{{}}};", joined(list, ", ")));
+        .map(|(list, name)| format!("static {short} {name}[] = {{{}}};", joined(list, ", ")));
     let most = model.productions.iter().map(|production| production.number).max().unwrap_or(0);
-    let by_number = |value: &dyn Fn(&super::Production) -> String| {
+    let by_number = |value: &dyn Fn(&Production) -> String| {
         designated(
             model.productions.iter().map(|production| (production.number, value(production))),
         )
@@ -140,7 +147,7 @@ fn rules(model: &Model) -> String {
         "{}
 
 int burm_max_rule = {most};
-short *burm_nts[{most} + 1] = {};
+{short} *burm_nts[{most} + 1] = {};
 char *burm_string[{most} + 1] = {};
 {} burm_cost[{most} + 1][4] = {costs};
 
@@ -183,9 +190,8 @@ fn kids(model: &Model) -> String {
         });
         format!("{}{body}        break;\n", labels.collect::<String>())
     });
-    let arity = model.terminals.iter().map(|terminal| terminal.arity).max().unwrap_or(0);
-    let children =
-        (0..arity).map(|index| format!("    case {index}: return {};\n", node("p", &[index])));
+    let children = (0..max_arity(model))
+        .map(|index| format!("    case {index}: return {};\n", node("p", &[index])));
     format!(
         "NODEPTR_TYPE burm_child(NODEPTR_TYPE p, int index) {{
     switch (index) {{
@@ -215,11 +221,16 @@ pub(super) fn designated(entries: impl Iterator<Item = (u32, String)>) -> String
 
 /// The node at the end of a path.
 pub(super) fn node(root: &str, path: &[usize]) -> String {
-    path.iter().fold(root.to_owned(), |parent, index| match index {
-        0 => format!("LEFT_CHILD({parent})"),
-        1 => format!("RIGHT_CHILD({parent})"),
-        _ => format!("NTH_CHILD({parent}, {index})"),
-    })
+    let openings = path.iter().rev().map(|index| match index {
+        0 => "LEFT_CHILD(",
+        1 => "RIGHT_CHILD(",
+        _ => "NTH_CHILD(",
+    });
+    let mut text: String = openings.chain([root]).collect();
+    for index in path {
+        text += &if *index < 2 { ")".to_owned() } else { format!(", {index})") };
+    }
+    text
 }
 
 pub(super) fn has_literal(node: &str, attribute: usize, literal: &Literal) -> String {
@@ -228,6 +239,8 @@ pub(super) fn has_literal(node: &str, attribute: usize, literal: &Literal) -> St
         Literal::Bool(value) => {
             format!("INT_ATTRIBUTE({node}, {attribute}) {} 0", if *value { "!=" } else { "==" })
         }
+        // No string of C holds a NUL.
+        Literal::Text(text) if text.contains('\0') => "0".to_owned(),
         Literal::Text(text) => {
             format!("strcmp(STRING_ATTRIBUTE({node}, {attribute}), {}) == 0", string(text))
         }

@@ -1,9 +1,11 @@
 //! The two labellers of a C selector. Each defines `burm_label_node` and `burm_rule`.
 
-use super::c::{designated, has_literal, max_op, node};
+use super::c::{designated, has_literal, max_arity, max_op, node};
+use super::model::{Model, Production, Root, Test, Tree};
 use super::packed::{Packed, bits};
-use super::{Model, Production, Test, Tree, joined, wrapped};
+use super::text::{joined, wrapped};
 
+/// Half of all nodes are leaves. Their states are read off their operators, without a call.
 pub(super) fn by_tables(model: &Model, packed: &Packed) -> String {
     let array = |name: &str, numbers: &[usize]| {
         format!(
@@ -16,27 +18,28 @@ pub(super) fn by_tables(model: &Model, packed: &Packed) -> String {
         place.checked_sub(1).map_or(0, |index| model.productions[index].number as usize)
     };
     let choices: Vec<usize> = packed.choices.iter().flatten().map(number).collect();
-    let arity = model.terminals.iter().map(|terminal| terminal.arity).fold(2, usize::max);
-    let operators = packed.operators.iter().map(|operator| {
-        let children =
-            operator.children.iter().map(|(fold, stride)| format!("{{{fold}, {stride}}}"));
-        let children = children.chain(std::iter::repeat("{0, 0}".to_owned())).take(arity);
+    let (states, arity) = (packed.choices.len(), max_arity(model).max(2));
+    let (mut codes, mut operators) = (Vec::new(), Vec::new());
+    let mut least_arity = usize::MAX;
+    for (terminal, operator) in model.terminals.iter().zip(&packed.operators) {
+        if operator.children.is_empty() && operator.attributes.is_empty() {
+            codes.push((terminal.number, packed.targets[operator.table].to_string()));
+            continue;
+        }
+        codes.push((terminal.number, (states + operators.len()).to_string()));
+        least_arity = least_arity.min(operator.children.len());
+        let offsets = operator.children.iter().map(|start| format!("burm_offsets + {start}"));
+        let offsets =
+            if operator.children.is_empty() { "0".to_owned() } else { joined(offsets, ", ") };
+        operators.push(format!("{{burm_targets + {}, {{{offsets}}}}}", operator.table));
+    }
+    let children = (0..max_arity(model)).map(|index| {
+        let test =
+            if index < least_arity { String::new() } else { format!("if (op->offsets[{index}]) ") };
         format!(
-            "{{{}, {}, {{{}}}}}",
-            operator.children.len(),
-            operator.table,
-            joined(children, ", ")
+            "    {test}entry += op->offsets[{index}][burm_label_node({})];\n",
+            node("p", &[index])
         )
-    });
-    let places = model
-        .terminals
-        .iter()
-        .zip(1..)
-        .map(|(terminal, place): (_, usize)| (terminal.number, place.to_string()));
-    let used = model.terminals.iter().map(|terminal| terminal.arity).max().unwrap_or(0);
-    let children = (0..used).map(|index| {
-        let child = node("p", &[index]);
-        format!("    if (op->arity > {index}) entry += burm_offset(op, {index}, burm_label_node({child}));\n")
     });
     let attributes = attribute_switch(model, packed);
     // burg's `burm_state` knows of two children and no attribute.
@@ -44,24 +47,35 @@ pub(super) fn by_tables(model: &Model, packed: &Packed) -> String {
     format!(
         "{}\n\n{}\n\n{}
 
+/* The state of a node is the target at the sum of the offsets of its children's states. */
 static const struct burm_operator {{
-    unsigned arity, table;
-    struct {{ unsigned fold, stride; }} kids[{arity}];
+    const {} *targets;
+    const {} *offsets[{arity}];
 }} burm_operators[] = {{
 {}
+    {{burm_targets, {{burm_offsets}}}}
 }};
 
-static const {} burm_places[{most} + 1] = {};
+/* By operator: the state of a leaf, or else BURM_STATES plus its place in burm_operators. */
+static const {} burm_codes[{most} + 1] = {};
 
-#define burm_operator_of(op) (&burm_operators[(size_t)(op) <= {most} ? burm_places[op] : 0])
-#define burm_offset(op, i, state) (burm_classes[(op)->kids[i].fold + (state)] * (op)->kids[i].stride)
+#define BURM_STATES {states}
+#define burm_code_of(op) ((unsigned)(op) <= {most} ? burm_codes[op] : 0u)
 
-static unsigned burm_label_node(NODEPTR_TYPE p) {{
-    const struct burm_operator *op = burm_operator_of((int)OP_LABEL(p));
-    unsigned entry = op->table;
-{}{attributes}    (void)burm_classes;
-    STATE_LABEL(p) = (STATE_TYPE)(size_t)burm_targets[entry];
-    return burm_targets[entry];
+static unsigned burm_look_up(NODEPTR_TYPE p, const struct burm_operator *op);
+
+static inline unsigned burm_label_node(NODEPTR_TYPE p) {{
+    int op = (int)OP_LABEL(p);
+    unsigned code = burm_code_of(op);
+    if (code >= BURM_STATES) code = burm_look_up(p, burm_operators + (code - BURM_STATES));
+    STATE_LABEL(p) = (STATE_TYPE)(size_t)code;
+    return code;
+}}
+
+static unsigned burm_look_up(NODEPTR_TYPE p, const struct burm_operator *op) {{
+    size_t entry = 0;
+{}{attributes}    (void)p;
+    return op->targets[entry];
 }}
 {state}
 /* The rule with which a node of this state becomes a nonterminal, or 0. */
@@ -71,12 +85,14 @@ int burm_rule(STATE_TYPE state, int goalnt) {{
 
 /* Tables keep nothing between trees. */
 void burm_free(void) {{}}",
-        array("burm_classes", &packed.classes),
+        array("burm_offsets", &packed.offsets),
         array("burm_targets", &packed.targets),
         array("burm_choices", &choices),
-        wrapped(std::iter::once("{0, 0, {{0, 0}}}".to_owned()).chain(operators), "    "),
-        unsigned([model.terminals.len()]),
-        designated(places),
+        unsigned(packed.targets.iter().copied()),
+        unsigned(packed.offsets.iter().copied()),
+        wrapped(&operators, "    "),
+        unsigned([states + operators.len()]),
+        designated(codes.into_iter()),
         children.collect::<String>(),
         most = max_op(model),
         columns = model.nonterminals.len() + 1,
@@ -86,11 +102,14 @@ void burm_free(void) {{}}",
 const BURM_STATE: &str = "
 /* The state of a node, from those of its children. */
 int burm_state(int op, int left, int right) {
-    const struct burm_operator *known = burm_operator_of(op);
-    unsigned entry = known->table;
-    if (known->arity > 0) entry += burm_offset(known, 0, (unsigned)left);
-    if (known->arity > 1) entry += burm_offset(known, 1, (unsigned)right);
-    return (int)burm_targets[entry];
+    unsigned code = burm_code_of(op);
+    const struct burm_operator *known;
+    size_t entry;
+    if (code < BURM_STATES) return (int)code;
+    known = burm_operators + (code - BURM_STATES);
+    entry = known->offsets[0][left];
+    if (known->offsets[1]) entry += known->offsets[1][right];
+    return (int)known->targets[entry];
 }
 ";
 
@@ -129,10 +148,13 @@ fn attribute_switch(model: &Model, packed: &Packed) -> String {
 /// As iburg does it: straight-line code for each operator, and a function for each nonterminal
 /// that follows the chain rules.
 pub(super) fn by_dynamic_programming(model: &Model) -> String {
-    let offers = |wanted: &dyn Fn(&Tree) -> bool, indent: &str| -> String {
-        let productions = model.productions.iter().filter(|production| wanted(&production.pattern));
-        productions.map(|production| offer(model, production, indent)).collect()
+    let by_root = model.by_root();
+    let offers = |root: Root, indent: &str| -> String {
+        by_root(root).iter().map(|&place| offer(model, &model.productions[place], indent)).collect()
     };
+    // The costs of all kids of a rule must add up without overflow, even if each is infinite.
+    let kids = model.productions.iter().map(|production| production.pattern.kids().len());
+    let infinity = 62 - kids.max().unwrap_or(0).next_power_of_two().ilog2();
     let mut given: Vec<usize> =
         model.productions.iter().map(|production| production.nonterminal).collect();
     given.sort_unstable();
@@ -144,8 +166,7 @@ pub(super) fn by_dynamic_programming(model: &Model) -> String {
     };
     let declarations = given.iter().map(|&number| format!("{};\n", heading(number)));
     let definitions = given.iter().map(|&number| {
-        let chains =
-            offers(&|tree| matches!(tree, Tree::Nonterminal(from) if *from == number), "    ");
+        let chains = offers(Root::Nonterminal(number), "    ");
         format!(
             "{} {{
     (void)a;
@@ -157,11 +178,9 @@ pub(super) fn by_dynamic_programming(model: &Model) -> String {
         )
     });
     let cases = model.terminals.iter().map(|terminal| {
-        let is_root =
-            |tree: &Tree| matches!(tree, Tree::Node { number, .. } if *number == terminal.number);
         let children = (0..terminal.arity)
             .map(|index| format!("        burm_label_node({});\n", node("a", &[index])));
-        let offers = offers(&is_root, "        ");
+        let offers = offers(Root::Terminal(terminal.number), "        ");
         format!(
             "    case {}:\n{}        burm_s = burm_new_slot(a);\n{offers}        break;\n",
             terminal.number,
@@ -174,6 +193,8 @@ pub(super) fn by_dynamic_programming(model: &Model) -> String {
 #endif
 #define BURM_WIDTH {}
 #define BURM_COLUMNS {}
+#define BURM_INFINITY (1LL << {infinity})
+
 {RUNTIME}
 {}
 {}static void burm_label_node(NODEPTR_TYPE a) {{
@@ -189,7 +210,7 @@ pub(super) fn by_dynamic_programming(model: &Model) -> String {
         declarations.collect::<String>(),
         definitions.collect::<String>(),
         cases.collect::<String>(),
-        offers(&|tree| matches!(tree, Tree::Any), "    "),
+        offers(Root::Any, "    "),
     )
 }
 

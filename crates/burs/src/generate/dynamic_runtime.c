@@ -1,5 +1,3 @@
-#define BURM_INFINITY (1LL << 50)
-
 typedef struct { long long part[BURM_WIDTH]; } burm_weight;
 
 /* One for each labelled node, whose state is its index. The first stands for no node. */

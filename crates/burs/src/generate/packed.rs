@@ -1,17 +1,19 @@
 //! Tables as flat arrays of numbers.
 
+use std::sync::Arc;
+
 use rewright_automata::tree::{Fold, SymbolId, TreeState};
 use rustc_hash::FxHashMap;
 
-use super::{Literal, Model};
+use super::model::{Literal, Model};
 use crate::{Tables, is_attribute};
 
-/// The state of a node is `targets[table + Σ classes[fold + state of a child] × stride]`, with one
+/// The state of a node is `targets[table + Σ offsets[start + state of a child]]`, with one
 /// more term for each attribute that is tested. State 0 is that of an unknown operator.
 pub(super) struct Packed {
     /// One for each terminal.
     pub(super) operators: Vec<Operator>,
-    pub(super) classes: Vec<usize>,
+    pub(super) offsets: Vec<usize>,
     pub(super) targets: Vec<usize>,
     /// By state and nonterminal, the place of the production to use, counted from 1.
     pub(super) choices: Vec<Vec<usize>>,
@@ -19,8 +21,8 @@ pub(super) struct Packed {
 
 pub(super) struct Operator {
     pub(super) table: usize,
-    /// The fold and the stride of each child.
-    pub(super) children: Vec<(usize, usize)>,
+    /// Where the offsets of each child start.
+    pub(super) children: Vec<usize>,
     pub(super) attributes: Vec<Attribute>,
 }
 
@@ -51,11 +53,12 @@ impl Packed {
         });
         let mut packed = Packed {
             operators: Vec::new(),
-            classes: vec![0],
+            offsets: vec![0],
             targets: vec![0],
             choices: choices.collect(),
         };
-        let mut folds: FxHashMap<&Fold, usize> = FxHashMap::default();
+        // Equal folds are one allocation.
+        let mut starts: FxHashMap<(*const Fold, usize), usize> = FxHashMap::default();
         for terminal in &model.terminals {
             let table = automaton.table(terminal.symbol);
             let mut operator = Operator {
@@ -71,11 +74,11 @@ impl Packed {
                 stride /= fold.members.len();
                 let class = |state: TreeState| fold.class_of[state.index()] as usize;
                 if !is_attribute(sort) {
-                    let start = *folds.entry(fold).or_insert_with(|| {
-                        packed.classes.extend(states.iter().copied().map(class));
-                        packed.classes.len() - states.len()
+                    let start = starts.entry((Arc::as_ptr(fold), stride)).or_insert_with(|| {
+                        packed.offsets.extend(states.iter().map(|&state| class(state) * stride));
+                        packed.offsets.len() - states.len()
                     });
-                    operator.children.push((start, stride));
+                    operator.children.push(*start);
                 } else if fold.members.len() > 1 {
                     let otherwise =
                         alphabet.other(sort).map_or(0, |symbol| class(leaf(symbol)) * stride);

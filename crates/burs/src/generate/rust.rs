@@ -1,7 +1,8 @@
 //! A selector in Rust: constant data, and the fixed code that reads it.
 
+use super::model::{Literal, Model, Root, Tree};
 use super::packed::{Packed, bits};
-use super::{Literal, Model, Tree, identifiers, joined, wrapped};
+use super::text::{identifiers, joined, wrapped};
 
 const COMMON: &str = include_str!("common_runtime.rs.txt");
 const BY_TABLES: &str = include_str!("table_runtime.rs.txt");
@@ -117,7 +118,7 @@ fn tables(packed: &Packed) -> String {
     let tables = format!("static TABLES: &[Table] = &[\n{}];\n", operators.collect::<String>());
     [
         tables,
-        array("CLASSES", &packed.classes),
+        array("OFFSETS", &packed.offsets),
         array("TARGETS", &packed.targets),
         array("CHOICES", &packed.choices.concat()),
     ]
@@ -129,19 +130,16 @@ fn patterns(model: &Model) -> String {
         .productions
         .iter()
         .map(|production| format!("    {},\n", pattern(&production.pattern)));
-    let places = |wanted: &dyn Fn(&Tree) -> bool| {
-        let places =
-            (0..model.productions.len()).filter(|&place| wanted(&model.productions[place].pattern));
-        format!("&{:?}", places.collect::<Vec<_>>())
-    };
-    let by_operator = model.terminals.iter().map(|terminal| {
-        places(&|tree| matches!(tree, Tree::Node { number, .. } if *number == terminal.number))
-    });
+    let by_root = model.by_root();
+    let by_operator =
+        model.terminals.iter().map(|it| format!("&{:?}", by_root(Root::Terminal(it.number))));
+    let chains: Vec<usize> = (0..model.productions.len())
+        .filter(|&place| !matches!(model.productions[place].pattern, Tree::Node { .. }))
+        .collect();
     format!(
-        "static PATTERNS: &[Pattern] = &[\n{}];\n\nstatic BY_OPERATOR: &[&[usize]] = &[\n{}\n];\n\nstatic CHAINS: &[usize] = {};\n",
+        "static PATTERNS: &[Pattern] = &[\n{}];\n\nstatic BY_OPERATOR: &[&[usize]] = &[\n{}\n];\n\nstatic CHAINS: &[usize] = &{chains:?};\n",
         patterns.collect::<String>(),
         wrapped(by_operator, "    "),
-        places(&|tree| !matches!(tree, Tree::Node { .. })),
     )
 }
 

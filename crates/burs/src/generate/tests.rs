@@ -3,11 +3,13 @@
 use std::path::Path;
 use std::process::Command;
 
-use rewright_terms::{Budget, Head, Term};
-use rewright_testkit::{Rng, random_term};
+use rewright_terms::{Budget, Cost, Head, Term};
+use rewright_testkit::{Rng, for_seeds, random_term};
 
+use super::model::Literal;
+use super::text::{identifiers, joined};
 use super::*;
-use crate::tests::{Fixture, budget, signature};
+use crate::tests::{Fixture, budget, random_machine, signature};
 use crate::{Nodes, Selector};
 
 /// It has typed and literal attributes, three children, tuples, and names that are not identifiers.
@@ -53,7 +55,8 @@ fn rows(model: &Model, trees: &[Term]) -> Vec<(u32, Vec<usize>, Vec<Literal>)> {
     rows
 }
 
-fn c_driver(rows: &[(u32, Vec<usize>, Vec<Literal>)]) -> String {
+/// `computed` is the source of the rule whose cost is computed, and 1, if there is one.
+fn c_driver(rows: &[(u32, Vec<usize>, Vec<Literal>)], computed: Option<usize>) -> String {
     let nodes = rows.iter().map(|(op, children, attributes)| {
         let kids = children.iter().map(|child| format!("nodes + {child}, ")).collect::<String>();
         let fields = attributes.iter().enumerate().map(|(index, attribute)| match attribute {
@@ -67,22 +70,23 @@ fn c_driver(rows: &[(u32, Vec<usize>, Vec<Literal>)]) -> String {
             if kids.is_empty() { "0" } else { &kids }
         )
     });
+    let computed = computed.map_or("-1".to_owned(), |source| source.to_string());
     format!(
         r#"#include <stdio.h>
 static struct burm_node nodes[{}] = {{ {} }};
 static void reduce(NODEPTR_TYPE p, int nt, int *sum) {{
-    NODEPTR_TYPE kids[8];
+    NODEPTR_TYPE kids[64];
     int rule = burm_rule(STATE_LABEL(p), nt);
     burm_kids(p, rule, kids);
     for (int i = 0; burm_nts[rule][i]; i++) reduce(kids[i], burm_nts[rule][i], sum);
     for (int i = 0; i < 2; i++) sum[i] += burm_cost[rule][i];
-    sum[0] += burm_source[rule] == 15; /* the rule with a computed cost */
+    sum[0] += burm_source[rule] == {computed};
 }}
 int main(void) {{
     for (size_t i = 0; i < sizeof nodes / sizeof *nodes; i++) {{
         int sum[2] = {{0, 0}};
         if (!burm_label(nodes + i)) puts("blocked");
-        else reduce(nodes + i, burm_reg_NT, sum), printf("(%d, %d)\n", sum[0], sum[1]);
+        else reduce(nodes + i, 1, sum), printf("(%d, %d)\n", sum[0], sum[1]);
         burm_free();
     }}
 }}
@@ -113,7 +117,7 @@ impl burm::Node for N {{
 }}
 fn main() {{
     for node in NODES {{
-        println!("{{}}", burm::select(node).map_or("blocked".into(), |it| format!("({{}}, {{}})", it.cost[0], it.cost[1])));
+        println!("{{}}", burm::select(node).map_or("blocked".into(), |it| format!("({{}}, {{}})", it.cost[0], it.cost.get(1).unwrap_or(&0))));
     }}
 }}
 "#,
@@ -140,18 +144,20 @@ fn compile_and_run(folder: &Path, target: Target, text: &str) -> Option<String> 
     Some(String::from_utf8(Command::new(folder.join("main")).output().unwrap().stdout).unwrap())
 }
 
-fn check(fixture: &Fixture, has_tables: bool) {
+/// Compares the costs of random trees, of the `chosen` ones and of all their subtrees.
+fn check(
+    fixture: &Fixture,
+    tables: Option<&Tables>,
+    dynamic: Option<u32>,
+    chosen: &[&str],
+    targets: &[Target],
+) {
     let (program, machine, grammar) = (&fixture.spec.program, &fixture.machine, fixture.grammar());
-    let tables = has_tables.then(|| {
-        Tables::build(program, machine, &grammar, 1, &mut Budget::new(1_000_000)).unwrap()
-    });
     let mut rng = Rng::with_seed(1);
     let mut trees: Vec<Term> =
         (0..40).map(|_| random_term(&mut rng, &program.signature, machine.sort, 3)).collect();
-    let chosen =
-        [r#"Add(Const(-1),Sym("a",true))"#, "If(Reg,1,Add(Const(0),Const(3)),Add(Reg,Const(2)))"];
-    trees.extend(chosen.map(|text| fixture.spec.term(text)));
-    let mut selector = Selector::new(program, machine, &grammar, 1);
+    trees.extend(chosen.iter().map(|text| fixture.spec.term(text)));
+    let mut selector = Selector::new(program, machine, &grammar, dynamic.unwrap_or(1));
     let mut expected = String::new();
     for nodes in trees.iter().map(Nodes::of) {
         let subtrees = (0..=nodes.root()).map(|node| nodes.term(node));
@@ -161,12 +167,16 @@ fn check(fixture: &Fixture, has_tables: bool) {
                 &found.map_or("blocked\n".into(), |derivation| derivation.cost.show(2) + "\n");
         }
     }
-    let rows = rows(&Model::of(program, machine, &grammar).unwrap(), &trees);
+    let rows = rows(&Model::of(program, machine, &grammar, dynamic).unwrap(), &trees);
+    let computed = machine.rules.iter().position(|rule| matches!(rule.cost, Cost::Dynamic(_)));
+    let computed = computed.filter(|_| dynamic.is_none()).map(|index| index + 1);
     let folder = tempfile::tempdir().unwrap();
-    for target in [Target::C, Target::Rust] {
-        let code = generate(program, machine, &grammar, tables.as_ref(), target).unwrap();
-        let text =
-            if target == Target::C { code + &c_driver(&rows) } else { rust_driver(&code, &rows) };
+    for &target in targets {
+        let code = generate(program, machine, &grammar, tables, dynamic, target).unwrap();
+        let text = match target {
+            Target::C => code + &c_driver(&rows, computed),
+            Target::Rust => rust_driver(&code, &rows),
+        };
         match compile_and_run(folder.path(), target, &text) {
             Some(output) => assert_eq!(output, expected, "in {target:?}"),
             None => eprintln!("skipped: no compiler for {target:?}"),
@@ -174,14 +184,69 @@ fn check(fixture: &Fixture, has_tables: bool) {
     }
 }
 
+fn tables(fixture: &Fixture, dynamic: u32) -> Option<Tables> {
+    let (program, machine) = (&fixture.spec.program, &fixture.machine);
+    Tables::build(program, machine, &fixture.grammar(), dynamic, &mut Budget::new(200_000)).ok()
+}
+
+const BOTH: &[Target] = &[Target::C, Target::Rust];
+const CHOSEN: &[&str] =
+    &[r#"Add(Const(-1),Sym("a",true))"#, "If(Reg,1,Add(Const(0),Const(3)),Add(Reg,Const(2)))"];
+
 #[test]
 fn table_labellers_reproduce_the_costs() {
-    check(&fixture(""), true);
+    let fixture = fixture("; Sym(\"b\",false) -> reg @ ?; If(reg,2,reg,reg) -> reg @ 3");
+    let chosen = [CHOSEN, &[r#"Add(Reg,Sym("b",false))"#]].concat();
+    check(&fixture, Some(&tables(&fixture, 7).unwrap()), Some(7), &chosen, BOTH);
 }
 
 #[test]
 fn dynamic_labellers_reproduce_the_costs() {
-    check(&fixture("; If(Const(0),i,x,y) -> y; Add(a-b,a-b) -> a-b @ 2-1"), false);
+    let fixture = fixture("; If(Const(0),i,x,y) -> y; Add(a-b,a-b) -> a-b @ 2-1");
+    check(&fixture, None, None, CHOSEN, BOTH);
+    check(&fixture, None, Some(0), CHOSEN, &[Target::C]);
+}
+
+#[test]
+fn the_selectors_of_random_machines_reproduce_the_costs() {
+    let mut by_tables = 0;
+    for_seeds(12, |rng| {
+        let is_typed = rng.bool();
+        let fixture = random_machine(rng, is_typed);
+        if fixture.grammar().is_finite() {
+            check(&fixture, None, None, &[], &[Target::C]);
+        }
+        if let Some(tables) = tables(&fixture, 1) {
+            check(&fixture, Some(&tables), None, &[], &[Target::C]);
+            by_tables += 1;
+        }
+    });
+    assert!(by_tables > 3, "{by_tables}");
+}
+
+#[test]
+fn tables_need_no_operator_with_children() {
+    for leaves in ["A B", "A Const(Int)"] {
+        let rules = if leaves == "A B" { "A -> r @ 1" } else { "A -> r; Const(0) -> r @ 2" };
+        let fixture = Fixture::new(signature(leaves, "r"), "r", rules);
+        check(&fixture, Some(&tables(&fixture, 1).unwrap()), None, &[], &[Target::C]);
+    }
+}
+
+#[test]
+fn what_a_selector_cannot_do_is_refused() {
+    let error = |rules: &str| {
+        let fixture = Fixture::new(signature("A(Bool) F(T)", "r"), "r", rules);
+        let (program, machine) = (&fixture.spec.program, &fixture.machine);
+        generate(program, machine, &fixture.grammar(), None, None, Target::C).err()
+    };
+    assert_eq!(error("A(true) -> r; false -> true @ 3"), Some(GenerateError::RewritesAttribute));
+    let mut fixture = Fixture::new(signature("A F(T)", "r"), "r", "A -> r");
+    let (op, left) = (fixture.spec.op("F"), &mut fixture.machine.rules[0].rule.left);
+    *left = (0..=MAX_DEPTH).fold(left.clone(), |below, _| Term::app(op, [below]));
+    let (program, machine) = (&fixture.spec.program, &fixture.machine);
+    let deep = generate(program, machine, &fixture.grammar(), None, None, Target::C);
+    assert_eq!(deep, Err(GenerateError::PatternTooDeep));
 }
 
 #[test]
