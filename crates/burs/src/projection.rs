@@ -81,7 +81,7 @@ impl<'a> Projector<'a> {
             let children = states.split_off(states.len() - term.args().len());
             let sort = self.program.signature.sort_of(term, &[]);
             let state = covers.step(term.head(), sort, &children.iter().collect::<Vec<_>>());
-            budget.spend(state.size())?;
+            budget.spend(state.size() + self.tiles.work.take())?;
             is_covered.push(
                 self.projection.image_of(sort).is_none()
                     || self.tiles.results(&state).next().is_some(),

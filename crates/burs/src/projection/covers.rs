@@ -5,6 +5,7 @@
 //! *aligned* with it: they match at its root, and their variables fall between its tiles.
 //! (The algorithm of proposition 7.7 takes the largest tile at each node, and misses some.)
 
+use std::cell::Cell;
 use std::hash::Hash;
 use std::sync::Arc;
 
@@ -14,6 +15,9 @@ use rewright_automata::tree::{
 };
 use rewright_terms::{Budget, Head, Program, Projection, Rule, SortId, Term, Undecided, deep};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+/// The most ways to combine the covers of a node's children. They grow as a power of its arity.
+const MAX_COMBINATIONS: usize = 1 << 14;
 
 /// The left sides, split into their distinct parts.
 pub(super) struct Tiles<'a> {
@@ -35,6 +39,9 @@ pub(super) struct Tiles<'a> {
     inner: FxHashSet<u32>,
     /// The sorts that occur in copied subtrees.
     copied: FxHashSet<SortId>,
+    /// What the steps have cost since this was last taken. It must be charged before their states
+    /// are used: one that had too many combinations lacks them, and costs more than any budget.
+    pub(super) work: Cell<u64>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -64,6 +71,11 @@ struct Item<Value> {
 }
 
 impl<Value> State<Value> {
+    fn items_of(&self, part: u32) -> &[Item<Value>] {
+        let rest = &self.items[self.items.partition_point(|item| item.part < part)..];
+        &rest[..rest.partition_point(|item| item.part == part)]
+    }
+
     pub(super) fn size(&self) -> u64 {
         self.items.iter().map(|item| 1 + item.aligned.len() as u64).sum::<u64>() + 1
     }
@@ -123,6 +135,7 @@ impl<'a> Tiles<'a> {
             members,
             inner,
             copied,
+            work: Cell::new(0),
         })
     }
 
@@ -226,6 +239,20 @@ impl Parts {
     }
 }
 
+/// One choice from each list, by its number among all such choices. The last varies fastest.
+pub(super) fn combination<'a, T>(
+    lists: impl DoubleEndedIterator<Item = &'a [T]>,
+    mut number: usize,
+) -> Vec<&'a T> {
+    let mut chosen = Vec::new();
+    for list in lists.rev() {
+        chosen.push(&list[number % list.len()]);
+        number /= list.len();
+    }
+    chosen.reverse();
+    chosen
+}
+
 fn sorted(parts: impl Iterator<Item = u32>) -> Vec<u32> {
     let mut parts: Vec<u32> = parts.collect();
     parts.sort_unstable();
@@ -323,16 +350,19 @@ impl<V: Values> Covers<'_, V> {
             state.copy = Some((copy, plain));
         }
         let mut items = Vec::new();
+        let rivals = tiles.by_head.get(head).map_or(0, Vec::len);
+        tiles.work.update(|work| work + rivals as u64 / 4);
         for (part, asked) in tiles.nodes(head, children.len()) {
-            let mut tuples: Vec<Vec<&Item<V::Value>>> = vec![Vec::new()];
-            for (child, &asked) in children.iter().zip(asked) {
-                let options = || child.items.iter().filter(|item| item.part == asked);
-                tuples = tuples
-                    .iter()
-                    .flat_map(|tuple| options().map(|item| [&tuple[..], &[item]].concat()))
-                    .collect();
+            let options =
+                || children.iter().zip(asked).map(|(child, &asked)| child.items_of(asked));
+            let count = options().fold(1usize, |count, it| count.saturating_mul(it.len()));
+            if count > MAX_COMBINATIONS {
+                tiles.work.set(u64::MAX / 2);
+                return state;
             }
-            for tuple in tuples {
+            tiles.work.update(|work| work + (count * (1 + (rivals + asked.len()) / 8)) as u64);
+            for index in 0..count {
+                let tuple = combination(options(), index);
                 let aligned = tiles
                     .align(head, &tuple.iter().map(|item| &item.aligned[..]).collect::<Vec<_>>());
                 let values: Vec<V::Value> =
@@ -412,6 +442,6 @@ impl<V: Values> Construction for Covers<'_, V> {
     }
 
     fn weight(&self, state: &Self::State) -> u64 {
-        4 * state.size()
+        4 * state.size() + self.tiles.work.take()
     }
 }

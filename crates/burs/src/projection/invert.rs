@@ -9,7 +9,7 @@ use rewright_terms::{Budget, Rule, Term, Undecided, deep};
 use rustc_hash::FxBuildHasher;
 
 use super::Projector;
-use super::covers::{Covers, Nothing, State};
+use super::covers::{Covers, Nothing, State, combination};
 use crate::Nodes;
 
 /// Preimages that are alike in this can stand in for each other: their state, and what is aligned
@@ -67,16 +67,10 @@ impl Projector<'_> {
             }
             let count = options.iter().fold(1usize, |count, it| count.saturating_mul(it.len()));
             budget.spend((count as u64).saturating_mul(4 * rule.left.size() as u64))?;
-            for mut index in 0..count {
-                let chosen: Vec<&(Kind, Term)> = options
-                    .iter()
-                    .map(|it| {
-                        let pick = index % it.len();
-                        index /= it.len();
-                        &it[pick]
-                    })
-                    .collect();
+            for index in 0..count {
+                let chosen = combination(options.iter().map(Vec::as_slice), index);
                 let ((state, aligned), tree) = self.build(&rule.left, &chosen);
+                budget.spend(self.tiles.work.take())?;
                 let Some(aligned) =
                     self.tiles.close(rule.left.size() - chosen.len(), &aligned, &state)
                 else {
@@ -115,6 +109,7 @@ impl Projector<'_> {
             let children = states.split_off(states.len() - term.args().len());
             states.push(self.state(term, children.iter().collect()));
         }
+        budget.spend(self.tiles.work.take())?;
         let state = states.remove(0);
         let aligned = self.tiles.plain(&state).to_vec();
         Ok(((state, aligned), tree.clone()))

@@ -187,3 +187,23 @@ fn a_literal_is_coarser_than_a_copied_attribute() {
     );
     assert_eq!(projector.invert(&spec.term("num(0)"), &mut budget()), Ok(None));
 }
+
+#[test]
+fn a_wide_node_over_ambiguous_children_spends_the_budget() {
+    let project = |arity: usize| {
+        let names: Vec<String> = (0..arity).map(|index| format!("x{index}")).collect();
+        let node = |args: &[String]| format!("w({})", args.join(","));
+        let spec = Spec::default()
+            .closed("T", &format!("a {}", node(&vec!["T".into(); arity])))
+            .vars(&names.join(" "), "T");
+        let rules = ["a -> a".into(), "a -> a".into(), format!("{0} -> {0}", node(&names))];
+        let projection = projection(&spec, &rules, None, None);
+        let projector = Projector::new(&spec.program, &projection, &mut budget()).unwrap();
+        let projected = projector.apply(&spec.term(&node(&vec!["a".into(); arity])), &mut budget());
+        (
+            projected.map(|it| matches!(it, Projected::Several(..))),
+            projector.faults(&mut budget()).is_ok(),
+        )
+    };
+    assert_eq!([project(3), project(40)], [(Ok(true), true), (Err(Undecided::OutOfBudget), false)]);
+}
