@@ -4,6 +4,7 @@ mod blocking;
 mod unused;
 
 pub use blocking::{Block, Cause};
+use rewright_automata::tree::MAX_WITNESS_SIZE;
 use rewright_terms::{Budget, Input, Machine, Program, Undecided};
 pub use unused::{Unused, Why};
 
@@ -25,7 +26,7 @@ pub struct Findings {
 /// What a computed cost counts as, where nothing else is said. No finding depends on it.
 pub const ASSUMED_DYNAMIC_COST: u32 = 1;
 
-/// The class and the blocks may each take a quarter of the budget, and the states half.
+/// The class and the blocks may each take a quarter of the budget, and the input and the states half.
 pub fn check(
     program: &Program,
     machine: &Machine,
@@ -34,7 +35,8 @@ pub fn check(
 ) -> Findings {
     let share = budget.left() / 4;
     let class = budget.lend(share, |budget| Class::of(program, machine, grammar, budget));
-    let input = match InputTrees::of(program, machine, grammar, budget) {
+    let input = budget.lend(2 * share, |budget| InputTrees::of(program, machine, grammar, budget));
+    let input = match input {
         Ok(input) if grammar.is_finite() => input,
         input => {
             let tables =
@@ -50,21 +52,23 @@ pub fn check(
         _ => budget.lend(share, |budget| blocking::blocked_trees(program, grammar, &input, budget)),
     };
     let mut selector = Selector::new(program, machine, grammar, ASSUMED_DYNAMIC_COST);
-    let blocks = blocks.map(|mut blocks| {
+    let blocks = blocks.and_then(|mut blocks| {
+        let found = blocks.len();
+        blocks.retain(|block| block.tree.size() <= MAX_WITNESS_SIZE);
+        if blocks.is_empty() && found > 0 {
+            return Err(Undecided::OutOfBudget);
+        }
         blocks.retain(|block| selector.select(&block.tree, budget) == Ok(None));
-        blocks
+        Ok(blocks)
     });
     let labeller = Labeller::new(grammar, machine, Some(ASSUMED_DYNAMIC_COST));
     let states =
         budget.lend(2 * share, |budget| all_states(program, machine, &input, &labeller, budget));
     let exact = states.as_ref().ok().filter(|_| !has_dynamic_costs(machine));
-    let unused = unused::unused_rules(
-        program,
-        machine,
-        &labeller,
-        exact.map(|states| (states, &input)),
-        budget,
-    );
+    let exact = exact.map(|states| (states, &input));
+    let unused = budget.lend(budget.left() / 2, |budget| {
+        unused::unused_rules(program, machine, &labeller, exact, budget)
+    });
     let tables =
         states.and_then(|states| Ok(Tables::of(machine, &labeller, &states, budget)?.sizes()));
     Findings { class, tables, blocks, unused }

@@ -9,7 +9,7 @@ mod saturate;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use rewright_automata::tree::{Alphabet, Terms};
+use rewright_automata::tree::{Alphabet, Recipe, Terms, smallest_terms};
 use rewright_terms::{
     Budget, Cost, Head, Input, LanguageId, Machine, Program, SortId, Term, Undecided, VarId,
     Variable, deep,
@@ -145,36 +145,24 @@ impl Grammar {
 
     /// For each pattern a smallest tree that derives it, if any does.
     pub(crate) fn smallest_trees(&self) -> Vec<Option<Term>> {
-        let mut trees: Vec<Option<Term>> = vec![None; self.patterns.len()];
-        let fillers = self.alphabet.smallest_values();
-        loop {
-            let mut has_changed = false;
-            let mut offer = |trees: &mut [Option<Term>], to: PatternId, tree: Option<Term>| {
-                let known = trees[to.index()].as_ref().map_or(usize::MAX, Term::size);
-                if tree.as_ref().is_some_and(|tree| tree.size() < known) {
-                    trees[to.index()] = tree;
-                    has_changed = true;
-                }
-            };
-            for id in self.ids() {
-                let tree = match self.shape(id) {
-                    Shape::Any => fillers.get(&self.patterns[id.index()].sort).cloned(),
-                    Shape::Node(head, children) if self.alphabet.get(head).is_some() => {
-                        let args = children.iter().map(|child| trees[child.index()].clone());
-                        args.collect::<Option<Vec<_>>>().map(|args| Term::new(head.clone(), args))
-                    }
-                    _ => None,
-                };
-                offer(&mut trees, id, tree);
+        let any = |sort: &SortId| self.any(*sort).map(PatternId::index);
+        let untouched = self.alphabet.symbols().filter_map(|(_, symbol)| {
+            let needs = symbol.arguments.iter().map(any).collect::<Option<_>>()?;
+            Some(Recipe { gives: any(&symbol.sort)?, head: Some(symbol.example.clone()?), needs })
+        });
+        let own = self.ids().filter_map(|id| match self.shape(id) {
+            Shape::Node(head, children) if self.alphabet.get(head).is_some() => {
+                let needs = children.iter().map(|child| child.index()).collect();
+                Some(Recipe { gives: id.index(), head: Some(head.clone()), needs })
             }
-            for edge in self.edges.iter().rev().chain(&self.edges) {
-                let tree = trees[edge.from.index()].clone();
-                offer(&mut trees, edge.to, tree);
-            }
-            if !has_changed {
-                return trees;
-            }
-        }
+            _ => None,
+        });
+        let edges = self.edges.iter().map(|edge| Recipe {
+            gives: edge.to.index(),
+            head: None,
+            needs: vec![edge.from.index()],
+        });
+        smallest_terms(self.patterns.len(), &untouched.chain(own).chain(edges).collect::<Vec<_>>())
     }
 
     /// A typed pattern is shown as what it becomes, or else as its language.
@@ -213,6 +201,11 @@ pub(crate) fn input_of(machine: &Machine) -> Terms {
     let language =
         if let Input::Language(language) = machine.input { Some(language) } else { None };
     Terms { sort: machine.sort, language }
+}
+
+/// Whether arguments of this sort are attributes of a node, rather than its children.
+pub fn is_attribute(sort: SortId) -> bool {
+    matches!(sort, SortId::INT | SortId::STRING | SortId::BOOL)
 }
 
 pub fn has_dynamic_costs(machine: &Machine) -> bool {

@@ -46,7 +46,8 @@ pub(crate) struct Labeller<'g> {
     pub(crate) grammar: &'g Grammar,
     /// By edge. `None` if it does not apply.
     pub(crate) weights: Vec<Option<Weight>>,
-    outgoing: Vec<Vec<u32>>,
+    /// By pattern, the edges that start there.
+    pub(crate) outgoing: Vec<Vec<u32>>,
     /// By symbol, the patterns that it may have, and what they ask of its children.
     bases: Vec<Vec<(PatternId, Vec<PatternId>)>>,
     by_head: FxHashMap<&'g Head, Vec<PatternId>>,
@@ -104,8 +105,9 @@ impl<'g> Labeller<'g> {
 
     /// The same for a node that need not occur in the input.
     pub(crate) fn combine_head(&self, head: &Head, sort: SortId, children: &[&Graph]) -> Graph {
-        let own = self.by_head.get(head).into_iter().flatten();
-        let own = own.filter_map(|&id| base(id, self.grammar.children(id), children));
+        let own = self.by_head.get(head).map_or(&[][..], Vec::as_slice);
+        self.work.update(|work| work + own.len() as u64 + 1);
+        let own = own.iter().filter_map(|&id| base(id, self.grammar.children(id), children));
         self.close(own.chain(self.grammar.any(sort).and_then(|any| base(any, &[], &[]))).collect())
     }
 
@@ -187,8 +189,14 @@ impl Construction for &Labeller<'_> {
     }
 
     fn view(&self, asked: &Vec<PatternId>, graph: &Graph) -> Graph {
-        let nodes = asked.iter().filter_map(|&pattern| graph.get(pattern));
-        Graph(nodes.map(|node| Node { via: None, ..*node }).collect()).normalised()
+        // Either may be long, so the shorter is looked up in the other.
+        let unlinked = |node: &Node| Node { via: None, ..*node };
+        let is_asked = |node: &&Node| asked.binary_search(&node.pattern).is_ok();
+        let nodes = match asked.len() < graph.0.len() {
+            true => asked.iter().filter_map(|&pattern| graph.get(pattern)).map(unlinked).collect(),
+            false => graph.0.iter().filter(is_asked).map(unlinked).collect(),
+        };
+        Graph(nodes).normalised()
     }
 
     fn step(&self, symbol: SymbolId, views: &[&Graph]) -> Graph {

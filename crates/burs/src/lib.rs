@@ -23,10 +23,12 @@ pub use class::{Class, Endless, ExtendedPatterns, Growth, HOLE};
 pub use derivation::{Derivation, Step};
 pub use drift::Drift;
 pub use generate::{GenerateError, Target, generate};
-pub use grammar::{Grammar, PatternId, Shown, has_dynamic_costs};
+pub use grammar::{Grammar, PatternId, Shown, has_dynamic_costs, is_attribute};
 pub use projection::{Faults, Projected, Projector};
 pub use rewright_automata::tree::Nodes;
-pub use select::{Emitted, Selector, StateNode, Template, TemplateError, reach, replay};
+pub use select::{
+    Emitted, MAX_CODE_BYTES, Selector, StateNode, Template, TemplateError, reach, replay,
+};
 pub use states::NoTables;
-pub use tables::{Sizes, Tables, is_attribute};
+pub use tables::{Sizes, Tables};
 pub use weight::Weight;

@@ -4,7 +4,7 @@ mod emit;
 mod search;
 mod template;
 
-pub use emit::{Emitted, replay};
+pub use emit::{Emitted, MAX_CODE_BYTES, replay};
 use indexmap::IndexSet;
 use rewright_automata::tree::{Construction, SymbolId, TreeAutomaton, TreeState};
 use rewright_terms::{Budget, Machine, Program, Term, Undecided};
@@ -91,6 +91,9 @@ impl<'a> Selector<'a> {
                 budget,
             );
         }
+        if !self.has_state(tree) {
+            return Ok(None);
+        }
         let nodes = Nodes::of(tree);
         let mut visit = |_, _| {};
         if let Some((tables, input)) = &self.tables
@@ -114,7 +117,7 @@ impl<'a> Selector<'a> {
     /// The δ-LR graph at a node of a tree. It is empty if the pattern set is not finite.
     pub fn state(&mut self, nodes: &Nodes, node: usize) -> Vec<StateNode> {
         let grammar = self.labeller.grammar;
-        if !grammar.is_finite() {
+        if !grammar.is_finite() || !self.has_state(nodes.term(node)) {
             return Vec::new();
         }
         let states = self.label_on_demand(nodes);
@@ -122,7 +125,9 @@ impl<'a> Selector<'a> {
             |node: usize, pattern| Some(self.graphs[states[node].index()].get(pattern)?.via);
         let mut chosen = Vec::new();
         let mut note = |at, pattern| chosen.extend((at == node).then_some(pattern));
-        self.reduce(nodes, (nodes.root(), grammar.goal), choice, &mut note);
+        if self.has_state(nodes.term(nodes.root())) {
+            self.reduce(nodes, (nodes.root(), grammar.goal), choice, &mut note);
+        }
         let graph = &self.graphs[states[node].index()];
         let offset = graph.0.first().and_then(|first| {
             Some(
@@ -130,7 +135,7 @@ impl<'a> Selector<'a> {
                     - first.cost,
             )
         });
-        let place = |pattern| graph.0.iter().position(|node| node.pattern == pattern);
+        let place = |pattern| graph.0.binary_search_by_key(&pattern, |node| node.pattern).ok();
         let edge = |via: Option<u32>| via.map(|edge| &grammar.edges[edge as usize]);
         let shown = graph.0.iter().map(|node| StateNode {
             pattern: grammar.show(self.program, node.pattern),
@@ -140,6 +145,11 @@ impl<'a> Selector<'a> {
             is_chosen: chosen.contains(&node.pattern),
         });
         shown.collect()
+    }
+
+    /// A tree of a sort that the machine knows nothing of has none.
+    fn has_state(&self, tree: &Term) -> bool {
+        self.labeller.grammar.alphabet.has_sort(self.program.signature.sort_of(tree, &[]))
     }
 
     fn label_on_demand(&mut self, nodes: &Nodes) -> Vec<TreeState> {

@@ -1,10 +1,10 @@
 //! The smallest tables that choose the rules of a cheapest cover.
 
 use rewright_automata::tree::{Builder, Construction, SymbolId, TreeAutomaton};
-use rewright_terms::{Budget, Input, Machine, Program, SortId, Undecided};
+use rewright_terms::{Budget, Input, Machine, Program, Undecided};
 use rustc_hash::FxHashSet;
 
-use crate::grammar::{Grammar, PatternId};
+use crate::grammar::{Grammar, PatternId, is_attribute};
 use crate::graph::{Graph, Labeller};
 use crate::states::{InputTrees, NoTables, States, all_states, useful_nodes};
 
@@ -98,11 +98,6 @@ impl Tables {
             folds: folds.collect::<FxHashSet<_>>().len(),
         }
     }
-}
-
-/// Whether arguments of this sort are attributes of a node, rather than its children.
-pub fn is_attribute(sort: SortId) -> bool {
-    matches!(sort, SortId::INT | SortId::STRING | SortId::BOOL)
 }
 
 fn tree_states<Label>(automaton: &TreeAutomaton<Label>) -> usize {

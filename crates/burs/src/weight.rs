@@ -27,6 +27,10 @@ impl Weight {
         machine.rules.iter().map(|rule| length(&rule.cost)).fold(1, usize::max)
     }
 
+    pub(crate) fn saturating_add(self, other: Weight) -> Weight {
+        Weight(std::array::from_fn(|index| self.0[index].saturating_add(other.0[index])))
+    }
+
     /// `3`, or `(3, 1)` at a width of two.
     pub fn show(self, width: usize) -> String {
         let components: Vec<String> = self.0.iter().take(width).map(i64::to_string).collect();

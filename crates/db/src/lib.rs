@@ -35,5 +35,5 @@ pub use program::{
 };
 pub use rewright_syntax::{Dialect, TextRange, TextSize, ast};
 pub use scope::{Scope, scope};
-pub use sites::{Site, declaration_sites, equation_at, equation_site, member_site, rule_site};
+pub use sites::{Site, declaration_sites, equation_at, equation_site, rule_site};
 pub use source::{Meaning, Occurrence, Source, source};

@@ -89,15 +89,3 @@ pub fn rule_site<'db>(db: &'db dyn Db, file: File, name: &str, index: u32) -> Op
     let sites = declaration_sites(db, file, &Symbol::Rule(name.into())).into_iter().map(|it| it.0);
     sites.filter(|site| site.source.meaning(site.id).rule().is_some()).nth(index as usize)
 }
-
-/// The item of a rule of a machine or projection, by its place in the `rules` of that.
-pub fn member_site<'db>(
-    db: &'db dyn Db,
-    file: File,
-    owner: &Symbol,
-    index: u32,
-) -> Option<Site<'db>> {
-    let (Site { source, id }, _) = *declaration_sites(db, file, owner).first()?;
-    let members = source.module.children(id).map(|(id, _)| Site { source, id });
-    members.filter(|site| source.meaning(site.id).rule().is_some()).nth(index as usize)
-}

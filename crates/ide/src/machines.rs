@@ -8,10 +8,12 @@ mod summary;
 
 use std::sync::Arc;
 
+use rewright_automata::tree::MAX_WITNESS_SIZE;
 use rewright_burs::{Findings, Grammar, HOLE, Shown, Weight};
+use rewright_db::ast::ItemId;
 use rewright_db::{
     Db, DeclarationKind, Dialect, File, FileRange, Meaning, Site, Symbol, TextRange, TextSize,
-    declaration_sites, dialect, is_sound, member_site, program, scope, source,
+    declaration_sites, dialect, is_sound, program, scope, source,
 };
 use rewright_terms::notation::Printer;
 use rewright_terms::{Input, Machine, Name, Program, Term};
@@ -36,6 +38,8 @@ pub struct Description {
     pub dialect: Dialect,
     /// Why the input language that the configuration names cannot be used.
     pub(crate) input_fault: Option<String>,
+    pub has_templates: bool,
+    cost_width: usize,
 }
 
 /// A machine of the program of a file.
@@ -66,7 +70,22 @@ fn description(db: &dyn Db, file: File, name: Name) -> Option<Arc<Description>> 
     let input_fault = (machine.input == Input::Unstated)
         .then(|| input::configure(db, home, &mut program, &mut machine).err())
         .flatten();
-    Some(Arc::new(Description { program, machine, dialect: dialect(db, home), input_fault }))
+    Some(Arc::new(Description {
+        has_templates: machine.rules.iter().any(|rule| rule.emit.is_some() || rule.value.is_some()),
+        cost_width: Weight::width(&machine),
+        program,
+        machine,
+        dialect: dialect(db, home),
+        input_fault,
+    }))
+}
+
+/// The item of each rule of a machine.
+#[salsa::tracked]
+fn rule_items(db: &dyn Db, file: File, name: Name) -> Vec<ItemId> {
+    let Site { source, id } = declaration_sites(db, file, &Symbol::Machine(name))[0].0;
+    let members = source.module.children(id).map(|(id, _)| id);
+    members.filter(|&id| source.meaning(id).rule().is_some()).collect()
 }
 
 #[salsa::tracked]
@@ -152,8 +171,8 @@ impl<'db> Described<'db> {
     }
 
     pub(crate) fn rule_site(self, rule: u32) -> Site<'db> {
-        let symbol = Symbol::Machine(self.machine.name.clone());
-        member_site(self.db, self.file, &symbol, rule).expect("each rule of a machine has an item")
+        let id = rule_items(self.db, self.file, self.machine.name.clone())[rule as usize];
+        Site { id, ..self.site() }
     }
 
     /// Both sides of a rule, without what follows them.
@@ -176,6 +195,11 @@ impl Description {
         self.printer().print_within(term, MAX_SHOWN_BYTES)
     }
 
+    /// A whole tree, unless it is too large to print.
+    pub(crate) fn witness(&self, tree: &Term) -> Option<String> {
+        (tree.size() <= MAX_WITNESS_SIZE).then(|| self.printer().print(tree))
+    }
+
     pub(crate) fn pattern(&self, shown: &Shown) -> String {
         let text = self
             .printer()
@@ -185,7 +209,7 @@ impl Description {
     }
 
     pub fn cost(&self, weight: Weight) -> String {
-        weight.show(Weight::width(&self.machine))
+        weight.show(self.cost_width)
     }
 
     /// A rule as its dialect writes it, without attributes.

@@ -5,7 +5,7 @@ use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use rewright_burs::{ASSUMED_DYNAMIC_COST, Selector, Tables};
+use rewright_burs::{ASSUMED_DYNAMIC_COST, MAX_CODE_BYTES, Selector, Tables};
 use rewright_ide::db::{Unreadable, lower_goal, lower_term};
 use rewright_ide::machines::{Described, Unselected, names, selects};
 use rewright_ide::{Disk, File};
@@ -116,7 +116,8 @@ impl Select {
             let dialect = rewright_ide::db::dialect(&files.db, file);
             let lines =
                 if self.trees.is_some() { text.lines().collect() } else { vec![text.as_str()] };
-            for (line, text) in (1..).zip(lines).filter(|(_, text)| !is_blank(dialect, text)) {
+            let is_skipped = |text| self.trees.is_some() && is_blank(dialect, text);
+            for (line, text) in (1..).zip(lines).filter(|&(_, text)| !is_skipped(text)) {
                 let snippet = Snippet { origin: &origin, line, text };
                 let tree = lower_term(&files.db, file, text, Some(machine.machine.sort));
                 jobs.push((machine, tree.map_err(|problems| snippet.refuse(file, problems))?));
@@ -206,7 +207,7 @@ impl Select {
             let searches = goal.is_some() || !machine.grammar().is_finite();
             let selected =
                 if searches { with_progress(|| "searching".to_owned(), select) } else { select() };
-            let format = self.format.unwrap_or(if machine.has_templates() {
+            let format = self.format.unwrap_or(if machine.has_templates {
                 Format::Code
             } else {
                 Format::Derivation
@@ -217,7 +218,16 @@ impl Select {
             match (selected, format) {
                 (Ok(selection), Format::Cost) => writeln!(out, "{}", selection.cost())?,
                 (Ok(selection), Format::Code) => {
-                    selection.code().iter().try_for_each(|line| writeln!(out, "{}", plain(line)))?
+                    let Some(code) = selection.code() else {
+                        out.flush()?;
+                        let message = format!(
+                            "the templates write more than {} MiB for `{}`",
+                            MAX_CODE_BYTES >> 20,
+                            machine.term(tree)
+                        );
+                        return Err(Failure::Said(message, Status::Limit));
+                    };
+                    code.iter().try_for_each(|line| writeln!(out, "{}", plain(line)))?
                 }
                 (Ok(selection), Format::Derivation) => selection
                     .derivation()

@@ -3,7 +3,7 @@
 //! Every rule with a computed cost is taken to apply, so such a tree blocks whatever the costs are.
 
 use indexmap::{IndexMap, IndexSet};
-use rewright_automata::tree::{Builder, Construction, SymbolId, TreeState};
+use rewright_automata::tree::{Builder, Construction, MAX_WITNESS_SIZE, SymbolId, TreeState};
 use rewright_terms::{Budget, Head, Machine, OpId, Position, Program, Term, Undecided};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
@@ -233,17 +233,16 @@ pub(super) fn smallest_blocked_trees(
     }
     candidates.sort_by_key(|block| block.tree.size());
     let mut blocks: Vec<Block> = Vec::new();
-    for candidate in candidates {
-        let is_known = candidate
-            .tree
-            .subterms()
-            .any(|part| blocks.iter().any(|block| block.tree.at(&block.position) == Some(part)));
+    let mut culprits: FxHashSet<Term> = FxHashSet::default();
+    for candidate in candidates.into_iter().filter(|it| it.tree.size() <= MAX_WITNESS_SIZE) {
+        let is_known = candidate.tree.subterms().any(|part| culprits.contains(part));
         let mut search = || {
             budget.lend(STEPS_PER_TREE, |budget| {
                 reach(program, machine, &candidate.tree, &machine.goal, 0, budget)
             })
         };
         if !is_known && search() == Ok(None) {
+            culprits.extend(candidate.tree.at(&candidate.position).cloned());
             blocks.push(candidate);
         }
     }

@@ -1,13 +1,14 @@
 //! Rules that are in no cheapest cover.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use rewright_automata::tree::TreeState;
-use rewright_terms::{Budget, Machine, Program, Term};
-use rustc_hash::FxHashSet;
+use rewright_terms::{Budget, Machine, Program, Term, Undecided};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::blocking::live_patterns;
-use crate::grammar::{Grammar, PatternId};
+use crate::grammar::PatternId;
 use crate::graph::{Graph, Labeller, Node};
 use crate::states::{InputTrees, States, useful_nodes};
 
@@ -62,6 +63,9 @@ pub(super) fn unused_rules(
             let never_applies = !edges.is_empty() && !edges.iter().any(applies);
             return Some(if never_applies { Why::NeverApplies } else { Why::LeadsNowhere });
         }
+        if used.as_ref().is_some_and(|used| viable.iter().any(|edge| used.tight.contains(edge))) {
+            return None;
+        }
         let bypasses = viable.iter().map(|&edge| cheaper_rules(machine, &fixed, edge, budget));
         let (by, tree, is_direct) = match (bypasses.collect::<Option<Vec<_>>>(), &used) {
             (Some(by), _) => {
@@ -70,10 +74,11 @@ pub(super) fn unused_rules(
                     .filter_map(|&edge| trees[grammar.edges[edge].from.index()].clone());
                 (by.into_iter().flatten().collect(), trees.min_by_key(Term::size), true)
             }
-            (None, Some(used)) if !viable.iter().any(|edge| used.tight.contains(edge)) => {
-                used.winners(grammar, &viable)
-            }
-            (None, _) => return None,
+            (None, Some(used)) => match used.winners(labeller, &viable, budget) {
+                Ok(winners) => winners,
+                Err(_) => return Some(Why::Beaten { by: Vec::new(), tree: None, is_direct: true }),
+            },
+            (None, None) => return None,
         };
         let by: Vec<u32> = by.into_iter().filter(|&other: &u32| other as usize != rule).collect();
         let tree = tree.filter(|tree| program.signature.sort_of(tree, &[]) == machine.sort);
@@ -101,6 +106,8 @@ fn cheaper_rules(
     (size * size <= budget.left() / 2).then(|| budget.spend(size * size))?.ok()?;
     let mut graphs: Vec<(PatternId, Graph)> = Vec::new();
     let top = fixed.label_pattern(edge.from, &mut |id, graph| graphs.push((id, graph.clone())));
+    let nodes: usize = graphs.iter().map(|(_, graph)| graph.0.len()).sum();
+    budget.spend(nodes as u64 + fixed.work.take() / 2).ok()?;
     (top.get(edge.to)?.cost < edge.weight(machine, Some(0))?).then_some(())?;
     let mut rules = BTreeSet::new();
     let mut pending = vec![(edge.from, edge.to)];
@@ -130,18 +137,30 @@ struct Usage {
     derived: FxHashSet<PatternId>,
     /// By edge: the rules that were taken in its place, and the smallest tree where that happened.
     losses: Vec<Option<(BTreeSet<u32>, Option<Term>)>>,
+    /// By pattern, those that have it as a child.
+    parents: Vec<Vec<PatternId>>,
 }
 
 impl Usage {
     fn of(labeller: &Labeller, states: &States, input: &InputTrees, budget: &mut Budget) -> Usage {
         let grammar = labeller.grammar;
         let incoming = grammar.incoming();
+        let mut between: FxHashMap<(PatternId, PatternId), Vec<usize>> = FxHashMap::default();
+        for (index, edge) in grammar.edges.iter().enumerate() {
+            between.entry((edge.from, edge.to)).or_default().push(index);
+        }
         let smallest = states.smallest(budget).unwrap_or_default();
         let mut tight = FxHashSet::default();
         let mut losses = vec![None; grammar.edges.len()];
         let follow = |state: TreeState, graph: &Graph, node: &Node| {
             let mut followed = Vec::new();
-            for &edge in &incoming[node.pattern.index()] {
+            // Thousands of rules may give one nonterminal, and few of them apply to one state.
+            let mut edges = Cow::from(&incoming[node.pattern.index()]);
+            if edges.len() > graph.0.len() {
+                let from = |from: &Node| between.get(&(from.pattern, node.pattern));
+                edges = graph.0.iter().filter_map(from).flatten().copied().collect();
+            }
+            for &edge in edges.iter() {
                 let Some((from, weight)) =
                     graph.get(grammar.edges[edge].from).zip(labeller.weights[edge])
                 else {
@@ -162,31 +181,38 @@ impl Usage {
         let is_input = |state: TreeState| *input.automaton.label(states.label(state).0);
         useful_nodes(states, grammar, |(_, graph)| graph, is_input, follow);
         let nodes = states.states().flat_map(|state| &states.label(state).1.0);
-        Usage { tight, derived: nodes.map(|node| node.pattern).collect(), losses }
+        let mut parents = vec![Vec::new(); grammar.patterns.len()];
+        for id in grammar.ids() {
+            grammar.children(id).iter().for_each(|child| parents[child.index()].push(id));
+        }
+        Usage { tight, derived: nodes.map(|node| node.pattern).collect(), losses, parents }
     }
 
     /// Who beats these edges, or else the nearest edges that would use what they give.
-    fn winners(&self, grammar: &Grammar, edges: &[usize]) -> (BTreeSet<u32>, Option<Term>, bool) {
-        let mut seen: FxHashSet<usize> = edges.iter().copied().collect();
+    fn winners(
+        &self,
+        labeller: &Labeller,
+        edges: &[usize],
+        budget: &mut Budget,
+    ) -> Result<(BTreeSet<u32>, Option<Term>, bool), Undecided> {
+        let mut given = FxHashSet::default();
         let mut level = edges.to_vec();
         while !level.is_empty() && level.iter().all(|&edge| self.losses[edge].is_none()) {
-            let mut given: FxHashSet<PatternId> =
-                level.iter().map(|&edge| grammar.edges[edge].to).collect();
-            for id in grammar.ids() {
-                if grammar.children(id).iter().any(|child| given.contains(child)) {
-                    given.insert(id);
+            let mut pending: Vec<PatternId> =
+                level.drain(..).map(|edge| labeller.grammar.edges[edge].to).collect();
+            while let Some(id) = pending.pop() {
+                budget.spend(1)?;
+                if given.insert(id) {
+                    pending.extend(&self.parents[id.index()]);
+                    level.extend(labeller.outgoing[id.index()].iter().map(|&edge| edge as usize));
                 }
             }
-            let users =
-                (0..grammar.edges.len()).filter(|&edge| given.contains(&grammar.edges[edge].from));
-            level = users.filter(|&edge| seen.insert(edge)).collect();
         }
-        let is_direct = level == edges;
+        let is_direct = given.is_empty();
         let losses = level.iter().filter_map(|&edge| self.losses[edge].clone());
-        losses.fold((BTreeSet::new(), None, is_direct), |(mut all, best, _), (winners, tree)| {
-            all.extend(winners);
-            (all, smaller(best, tree.filter(|_| is_direct)), is_direct)
-        })
+        let (winners, trees): (Vec<_>, Vec<_>) = losses.unzip();
+        let tree = trees.into_iter().flatten().filter(|_| is_direct).min_by_key(Term::size);
+        Ok((winners.into_iter().flatten().collect(), tree, is_direct))
     }
 }
 

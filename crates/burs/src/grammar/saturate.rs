@@ -95,6 +95,12 @@ struct Way {
 }
 
 impl Way {
+    /// What a copy costs of a budget, beyond one step. A deep right side makes long positions.
+    fn bulk(&self) -> usize {
+        let indices: usize = self.steps.iter().map(|step| step.position.len() + 8).sum();
+        (self.needs.len() + indices) / 64
+    }
+
     /// This way, and then `next` at the argument `below`, or else at the root.
     fn then(&self, next: &Way, below: Option<u32>) -> Way {
         let moved = next.steps.iter().map(|step| step.under(below.as_slice()));
@@ -240,7 +246,9 @@ impl Closure<'_> {
         let mut ways = vec![Way::default()];
         for ((index, arg), child) in (0..).zip(term.args()).zip(children) {
             let options = deep(|| self.ways(arg, child, budget))?;
-            budget.spend((ways.len() * options.len()) as u64 * 4)?;
+            let bulk = |ways: &[Way]| ways.iter().map(Way::bulk).sum::<usize>();
+            let copies = bulk(&ways) * options.len() + bulk(&options) * ways.len();
+            budget.spend((ways.len() * options.len() * 4 + copies) as u64)?;
             let extend = |way: &Way| {
                 options.iter().map(|next| way.then(next, Some(index))).collect::<Vec<_>>()
             };
@@ -316,7 +324,7 @@ impl Closure<'_> {
             // To leave a tree as it is, is to leave its children as they are.
             Shape::Any => {
                 let alphabet = self.alphabet.clone();
-                for (_, symbol) in alphabet.symbols().filter(|(_, symbol)| symbol.sort == sort) {
+                for (_, symbol) in alphabet.symbols_of(sort) {
                     for &argument in &symbol.arguments {
                         let any = deep(|| self.intern(argument, Shape::Any));
                         self.ask_for(any);

@@ -10,14 +10,15 @@ use crate::{Derivation, Nodes, Step, is_attribute};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Emitted {
-    /// Each line of code, with the step that emitted it.
-    pub lines: Vec<(usize, String)>,
+    pub lines: Vec<String>,
     /// The text that stands for the result.
     pub value: Option<String>,
+    /// The templates reached [`MAX_CODE_BYTES`], so the lines and the value are not to be used.
+    pub is_cut_short: bool,
 }
 
-/// A value that has grown to this many bytes is cut short, since each step may double it.
-const MAX_VALUE: usize = 1 << 16;
+/// What the templates may write for one tree. Each step may double a value.
+pub const MAX_CODE_BYTES: usize = 128 << 20;
 
 /// `None` if the derivation does not rewrite the tree to `goal`. The languages of variables are
 /// not checked, since steps inside a typed variable come before the rule that tests it.
@@ -34,14 +35,16 @@ pub fn replay(
         value: None,
     };
     let cells = (0..=nodes.root()).map(cell).collect();
-    let mut replay = Replay { program, machine, cells, inputs: nodes.root() + 1, temporaries: 0 };
+    let inputs = nodes.root() + 1;
+    let mut replay = Replay { program, machine, cells, inputs, temporaries: 0, written: 0 };
     let mut emitted = Emitted::default();
-    for (index, (node, step)) in derivation.steps.iter().enumerate() {
+    for (node, step) in &derivation.steps {
         let code = replay.apply(*node, step)?;
-        emitted.lines.extend(code.lines().map(|line| (index, line.to_owned())));
+        emitted.lines.extend(code.lines().map(str::to_owned));
     }
     replay.bind(goal, nodes.root(), &mut Match::default()).then_some(())?;
     emitted.value = replay.cells[nodes.root()].value.as_deref().map(str::to_owned);
+    emitted.is_cut_short = replay.written > MAX_CODE_BYTES;
     Some(emitted)
 }
 
@@ -52,6 +55,8 @@ struct Replay<'a> {
     /// The cells before this one began as the nodes of the tree.
     inputs: usize,
     temporaries: u64,
+    /// The bytes of all templates that were filled.
+    written: usize,
 }
 
 #[derive(Clone)]
@@ -83,23 +88,22 @@ impl<'a> Replay<'a> {
 
         let mut fill = |text: &Option<Name>| {
             let template = Template::parse(text.as_ref()?, rule, self.machine).ok()?;
-            Some(self.fill(&template, &mut found))
+            self.fill(&template, &mut found)
         };
         let (code, stated) = (fill(&machine_rule.emit), fill(&machine_rule.value));
         let result =
             found.temporaries.iter().find(|(name, _)| name == RESULT).map(|(_, text)| text.clone());
         let attribute =
             rule.left.variables().find(|var| is_attribute(rule.variables[var.index()].sort));
-        let value =
-            stated.or(result).map(|text| text[..text.floor_char_boundary(MAX_VALUE)].into());
+        let value: Option<Rc<str>> = stated.or(result).map(Rc::from);
+        let has_own_value = value.is_some();
         let value = value
             .or_else(|| found.operands.iter().find_map(|&cell| self.cells[cell].value.clone()));
-        let value =
-            value.or_else(|| attribute.map(|var| self.text(found.variables[var.index()]).into()));
+        let value = value.or_else(|| attribute.map(|var| self.text(found.variables[var.index()])));
 
         let built = self.build(&rule.right, &mut found);
         self.cells[redex] = self.cells[built].clone();
-        if rule.right.as_var().is_none() || machine_rule.value.is_some() {
+        if rule.right.as_var().is_none() || has_own_value {
             self.cells[redex].value = value;
         }
         Some(code.unwrap_or_default())
@@ -135,9 +139,11 @@ impl<'a> Replay<'a> {
         self.cells.len() - 1
     }
 
-    fn fill(&mut self, template: &Template, found: &mut Match) -> String {
+    fn fill(&mut self, template: &Template, found: &mut Match) -> Option<String> {
         let mut text = String::new();
         for piece in &template.0 {
+            (self.written <= MAX_CODE_BYTES).then_some(())?;
+            let before = text.len();
             match piece {
                 Piece::Text(plain) => text += plain,
                 Piece::Operand(index) => text += &self.text(found.operands[*index]),
@@ -152,18 +158,20 @@ impl<'a> Replay<'a> {
                     text += &found.temporaries[place].1;
                 }
             }
+            self.written += text.len() - before;
         }
-        text
+        Some(text)
     }
 
     /// The value of a node, or else its literal or its name.
-    fn text(&self, cell: usize) -> String {
+    fn text(&self, cell: usize) -> Rc<str> {
         let Cell { term, value, .. } = &self.cells[cell];
+        let signature = &self.program.signature;
         match (value, term.head()) {
-            (Some(value), _) => value.to_string(),
-            (None, Head::Str(text)) => text.to_string(),
-            (None, Head::Op(op)) => self.program.signature.op(*op).name.to_string(),
-            (None, _) => Printer::new(&self.program.signature, Notation::Infix).print(term),
+            (Some(value), _) => value.clone(),
+            (None, Head::Str(text)) => Rc::from(&**text),
+            (None, Head::Op(op)) => Rc::from(&*signature.op(*op).name),
+            (None, _) => Printer::new(signature, Notation::Infix).print(term).into(),
         }
     }
 }

@@ -213,7 +213,9 @@ impl Search<'_, '_> {
     fn then(&mut self, first: Route, argument: Option<u32>, second: Route) -> Route {
         let Some(trace) = second.trace else { return first };
         self.traces.push(Trace::Then(first.trace, argument, trace));
-        Route { cost: first.cost + second.cost, trace: Some(self.traces.len() - 1) }
+        // Routes share their parts, so one can have more steps than could ever be unfolded.
+        let cost = first.cost.saturating_add(second.cost);
+        Route { cost, trace: Some(self.traces.len() - 1) }
     }
 
     fn unfold(&mut self, trace: Option<usize>) -> Result<Vec<Step>, Undecided> {

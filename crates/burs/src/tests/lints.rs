@@ -104,8 +104,7 @@ fn templates_print_operands_attributes_and_temporaries() {
     fixture.machine.rules[3].emit = Some("mov {{{2}}}, {tmp}\n{1} {out}, {tmp}, {3}".into());
     let (_, emitted) =
         fixture.derive(&fixture.spec.term(r#"Sub(Sub(Var("a"),Const(1)),Const(2))"#)).unwrap();
-    let lines: Vec<&str> = emitted.lines.iter().map(|(_, line)| line.as_str()).collect();
-    assert_eq!(lines, ["mov {a}, t1", "sub t2, t1, #1", "mov {t2}, t3", "sub t4, t3, #2"]);
+    assert_eq!(emitted.lines, ["mov {a}, t1", "sub t2, t1, #1", "mov {t2}, t3", "sub t4, t3, #2"]);
     assert_eq!(emitted.value.as_deref(), Some("t4"));
 
     let error =
@@ -134,4 +133,41 @@ fn a_deep_tree_needs_no_deep_stack() {
     let op = fixture.spec.op("F");
     let tree = (0..100_000).fold(fixture.spec.term("A"), |below, _| Term::app(op, [below]));
     assert_eq!(fixture.derive(&tree).unwrap().0.cost.show(1), "100000");
+}
+
+#[test]
+fn a_rule_that_leaves_a_child_gives_the_temporary_that_it_emits() {
+    let rules = "A -> r; Copy(x) -> x";
+    let mut fixture = Fixture::new(signature("A Copy(T)", "r"), "r", rules);
+    fixture.machine.rules[1].emit = Some("mov {out}, {x}".into());
+    let (_, emitted) = fixture.derive(&fixture.spec.term("Copy(Copy(A))")).unwrap();
+    assert_eq!(emitted.lines, ["mov t1, r", "mov t2, t1"]);
+}
+
+#[test]
+fn a_long_value_is_whole_or_else_known_to_be_cut_short() {
+    let mut fixture = Fixture::new(signature("A F(T)", "r"), "r", "A -> r; F(r) -> r");
+    fixture.machine.rules[1].value = Some("{1}{1}".into());
+    let emitted = |depth| {
+        let op = fixture.spec.op("F");
+        let tree = (0..depth).fold(fixture.spec.term("A"), |below, _| Term::app(op, [below]));
+        fixture.derive(&tree).unwrap().1
+    };
+    assert_eq!(emitted(17).value, Some("r".repeat(1 << 17)));
+    assert_eq!([17, 60].map(|depth| emitted(depth).is_cut_short), [false, true]);
+}
+
+#[test]
+fn a_tree_of_a_foreign_sort_is_blocked() {
+    let fixture = Fixture::new(signature("A", "r").closed("U", "B"), "r", "A -> r");
+    assert_eq!(fixture.cost("B"), "blocked");
+}
+
+#[test]
+fn a_rule_whose_right_side_is_very_deep_spends_the_budget() {
+    let mut fixture =
+        Fixture::new(signature("A F(T) G(T)", "r"), "r", "A -> r; F(r) -> r; G(x) -> x");
+    let (op, right) = (fixture.spec.op("F"), &mut fixture.machine.rules[2].rule.right);
+    *right = (0..1000).fold(right.clone(), |below, _| Term::app(op, [below]));
+    assert!(!fixture.grammar().is_finite());
 }

@@ -131,7 +131,13 @@ impl<'a> Lowerer<'a> {
         ];
         if let Some((expr, fault)) = faults.into_iter().flatten().next() {
             let message = format!("a rule of {owner} cannot {fault}");
-            self.report(Problem::new("invalid-rule", self.module[expr].range, message));
+            let mut problem = Problem::new("invalid-rule", self.module[expr].range, message);
+            if Some(expr) == condition {
+                problem = problem.with_help(
+                    "test an argument with a literal, or with a variable of a `language`",
+                );
+            }
+            self.report(problem);
         }
     }
 

@@ -1,5 +1,7 @@
 //! Languages without members, and `assert`s that one language includes another.
 
+use std::collections::HashSet;
+
 use rewright_automata::tree::{Terms, counterexample_to_inclusion};
 use rewright_db::ast::{Item, ItemId};
 use rewright_db::{Db, File, FileRange, Level, Meaning, Symbol, dialect, is_sound, source};
@@ -113,8 +115,8 @@ fn print_member(db: &dyn Db, file: File, language: Option<LanguageId>, term: &Te
 }
 
 #[salsa::tracked]
-fn empty_languages(db: &dyn Db, file: File) -> Vec<LanguageId> {
-    rewright_automata::tree::empty_languages(languages(db, file))
+fn empty_languages(db: &dyn Db, file: File) -> HashSet<LanguageId> {
+    rewright_automata::tree::empty_languages(languages(db, file)).into_iter().collect()
 }
 
 fn run(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {

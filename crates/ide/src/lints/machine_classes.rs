@@ -127,7 +127,7 @@ fn at_rules(
     let witness =
         witness.filter(|tree| machine.program.signature.sort_of(tree, &[]) == machine.machine.sort);
     Diagnostic {
-        witness: witness.map(|tree| machine.printer().print(tree)),
+        witness: witness.and_then(|tree| machine.witness(tree)),
         related: others
             .map(|&rule| (machine.rule_range(rule), "this rule takes part".to_owned()))
             .collect(),

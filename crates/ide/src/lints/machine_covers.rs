@@ -172,7 +172,7 @@ fn unused_rule(machine: Described, unused: &Unused) -> Diagnostic {
                 .iter()
                 .take(MAX_RELATED)
                 .map(|&it| (machine.rule_range(it), "this beats it".to_owned()));
-            let witness = tree.as_ref().map(|tree| machine.printer().print(tree));
+            let witness = tree.as_ref().and_then(|tree| machine.witness(tree));
             Diagnostic { related: related.collect(), witness, ..new(reason) }
         }
     };
@@ -245,6 +245,22 @@ flt: Flt = 5;";
               fix: Remove the rule
         "#]],
         );
+    }
+
+    #[test]
+    fn a_witness_of_exponential_size_is_left_out() {
+        let each =
+            |line: fn(u32, u32) -> String| (0..40).map(|n| line(n, n + 1)).collect::<String>();
+        let sorts = each(|n, next| format!("sort S{n} = c{n}(S{next}, S{next}) "));
+        let text = format!("{sorts} sort S40 = z machine m [goal: r] {{ op r: S0 }}");
+        let expected = expect!["m: cannot tell within the budget whether a tree blocks\n"];
+        check_lint(&UNDECIDED, "/a.rw", &text, expected);
+
+        let rules = each(|n, next| format!("n{n}: P(n{next},n{next}) = {next};"));
+        let text = format!("%term L=1 P=2 %% {rules} n40: L = 50; n0: P(n1,n1) = 51 (5);");
+        let (db, file) = Database::with_file("/a.brg", &text);
+        let [found] = &crate::check(&db, file)[..] else { panic!("one finding") };
+        assert_eq!((found.lint.code, &found.witness), ("unused-rule", &None));
     }
 
     #[test]

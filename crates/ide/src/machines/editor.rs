@@ -22,6 +22,7 @@ pub(crate) const SHOW_MACHINE: Command =
 
 const SEARCH_STEPS: u64 = 200_000;
 const MAX_TITLE_CHARS: usize = 100;
+const MAX_LINE_CHARS: usize = 2000;
 const MAX_LISTED_LINES: usize = 500;
 /// The steps of a larger tree are listed, but not shown one by one.
 const MAX_STEPPED_NODES: usize = 300;
@@ -93,7 +94,7 @@ fn state(machine: Described, graph: &[StateNode]) -> Doc {
     let depth =
         |node: &StateNode| std::iter::successors(node.from, |&(from, _)| graph[from].from).count();
     let mut sorted: Vec<&StateNode> = graph.iter().collect();
-    sorted.sort_by_key(|node| (node.cost, depth(node)));
+    sorted.sort_by_cached_key(|node| (node.cost, depth(node)));
     let code = |node: &StateNode| Text::default().code(machine.pattern(&node.pattern));
     let rows = sorted.iter().map(|node| {
         vec![
@@ -159,20 +160,20 @@ fn summary(machine: Described, selected: &Result<Selection, Unselected>) -> Stri
         .iter()
         .take(MAX_TITLE_CHARS)
         .map(|(_, step)| machine.rule(step.rule));
-    let parts: Vec<String> = match machine.has_templates() {
-        true => selection
-            .code()
-            .iter()
-            .take(MAX_TITLE_CHARS)
-            .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
-            .collect(),
-        false => steps.collect(),
+    let compact = |line: &String| {
+        clipped(line, MAX_LINE_CHARS).split_whitespace().collect::<Vec<_>>().join(" ")
+    };
+    let parts: Vec<String> = match selection.code().filter(|_| machine.has_templates) {
+        Some(code) => code.iter().take(MAX_TITLE_CHARS).map(compact).collect(),
+        None => steps.collect(),
     };
     let text = format!("cost {}: {}", selection.cost(), parts.join("; "));
-    let text = text.trim_end_matches([':', ' ']);
-    text.char_indices()
-        .nth(MAX_TITLE_CHARS)
-        .map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+    clipped(text.trim_end_matches([':', ' ']), MAX_TITLE_CHARS)
+}
+
+fn clipped(text: &str, chars: usize) -> String {
+    let end = text.char_indices().nth(chars);
+    end.map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 pub(crate) fn lenses(db: &dyn Db, file: File) -> Vec<Lens> {
@@ -201,18 +202,24 @@ pub(crate) fn views(db: &dyn Db, position: FilePosition) -> Vec<View> {
 }
 
 fn cover(machine: Described, selection: &Selection) -> View {
-    let block = |lines: Vec<String>| {
+    let block = |lines: &[String]| {
         let more = lines.len().checked_sub(MAX_LISTED_LINES + 1).map(|_| "…".to_owned());
-        lines.into_iter().take(MAX_LISTED_LINES).chain(more).collect::<Vec<_>>().join("\n")
+        lines
+            .iter()
+            .take(MAX_LISTED_LINES)
+            .map(|line| clipped(line, MAX_LINE_CHARS))
+            .chain(more)
+            .collect::<Vec<_>>()
+            .join("\n")
     };
     let mut doc = Doc::default().heading(format!("Cost {}", selection.cost()));
-    if machine.has_templates() {
-        doc = doc.verbatim(block(selection.code().into_iter().map(str::to_owned).collect()));
+    if let Some(code) = selection.code().filter(|_| machine.has_templates) {
+        doc = doc.verbatim(block(code));
     }
     let drawings: Vec<_> = drawing::draw(machine, selection).into_iter().collect();
     let steps = steps(machine, selection, (!drawings.is_empty()).then_some(0)).unwrap_or_default();
     if steps.is_empty() {
-        doc = doc.verbatim(block(selection.derivation()));
+        doc = doc.verbatim(block(&selection.derivation()));
     }
     View { title: "Cover".to_owned(), doc, drawings, steps }
 }

@@ -9,7 +9,7 @@ pub struct Selection<'a> {
     description: &'a Description,
     pub(super) nodes: Nodes<'a>,
     pub(super) derivation: Derivation,
-    pub(super) emitted: Emitted,
+    emitted: Emitted,
     dynamic: u32,
 }
 
@@ -65,10 +65,6 @@ impl Description {
         let emitted = emitted.expect("a selected derivation reaches the goal");
         Ok(Selection { description: self, nodes, derivation, emitted, dynamic })
     }
-
-    pub fn has_templates(&self) -> bool {
-        self.machine.rules.iter().any(|rule| rule.emit.is_some() || rule.value.is_some())
-    }
 }
 
 impl Selection<'_> {
@@ -76,10 +72,11 @@ impl Selection<'_> {
         self.description.cost(self.derivation.cost)
     }
 
-    /// The emitted lines. If there are none, the text that stands for the result.
-    pub fn code(&self) -> Vec<&str> {
-        let lines: Vec<&str> = self.emitted.lines.iter().map(|(_, line)| line.as_str()).collect();
-        if lines.is_empty() { self.emitted.value.as_deref().into_iter().collect() } else { lines }
+    /// The emitted lines. If there are none, the text that stands for the result. `None` if the
+    /// templates wrote too much.
+    pub fn code(&self) -> Option<&[String]> {
+        let Emitted { lines, value, is_cut_short } = &self.emitted;
+        (!is_cut_short).then_some(if lines.is_empty() { value.as_slice() } else { lines })
     }
 
     /// One line for each step, with its position, its rule and its cost. The last has the total.

@@ -29,7 +29,12 @@ static void show(NODEPTR_TYPE p, int nt) {
 }
 int main(void) {
     struct tree leaf = {300, {0, 0}, 0}, add = {43, {&leaf, &leaf}, 0}, other = {7, {0, 0}, 0};
-    if (burm_label(&add) && !burm_label(&other)) show(&add, burm_reg_NT);
+    struct tree unknown = {-1, {0, 0}, 0};
+    if (burm_label(&add) && !burm_label(&other) && !burm_label(&unknown)) show(&add, burm_reg_NT);
+#ifdef BURM_STATES
+    int left = burm_state(300, 0, 0);
+    return (size_t)burm_state(43, left, left) != (size_t)add.state;
+#endif
 }
 "#;
 
@@ -65,6 +70,7 @@ fn a_bad_tree_is_an_error_at_its_line() {
     );
     assert_eq!(sandbox.run(&["select", "a.brg", "--trees", "missing"]).status, 2);
     assert_eq!(sandbox.run(&["select", "a.brg", "Leaf", "--machine", "other"]).status, 2);
+    assert_eq!(sandbox.run(&["select", "a.brg", ""]).status, 1);
 }
 
 #[test]
@@ -103,7 +109,8 @@ fn the_c_selector_takes_the_place_of_burg() {
             "rewright tables a.brg --format c --labeller {labeller} > a.c && cc -Wall -Wextra -Werror a.c && ./a.out"
         ));
         assert_eq!(
-            run.stdout, "30 reg: Add(reg,reg)\n20 reg: Leaf\n20 reg: Leaf\n",
+            (run.status, run.stdout.as_str()),
+            (0, "30 reg: Add(reg,reg)\n20 reg: Leaf\n20 reg: Leaf\n"),
             "{}",
             run.stderr
         );
