@@ -10,7 +10,7 @@ use crate::Diagnostic;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TextEdit {
     pub range: TextRange,
-    /// Its lines may end in LF whatever the file's do: see [`TextEdit::text_for`].
+    /// Its lines may end in LF whatever the file's do: see [`TextEdit::text_with`].
     pub text: String,
 }
 
@@ -27,12 +27,9 @@ impl TextEdit {
         TextEdit::replace(range, "")
     }
 
-    /// The new text, with the line ends of the text that it goes into.
-    pub fn text_for(&self, target: &str) -> String {
-        if !self.text.contains('\n') {
-            return self.text.clone();
-        }
-        self.text.replace("\r\n", "\n").replace('\n', line_end(target))
+    /// The new text, with the [`line_end`] of the text that it goes into.
+    pub fn text_with(&self, line_end: &str) -> String {
+        self.text.replace("\r\n", "\n").replace('\n', line_end)
     }
 }
 
@@ -41,9 +38,10 @@ pub fn apply_edits(text: &str, edits: &[TextEdit]) -> String {
     let mut edits: Vec<&TextEdit> = edits.iter().collect();
     edits.sort_by_key(|edit| (edit.range.start(), edit.range.end()));
     let (mut result, mut copied) = (String::with_capacity(text.len()), 0);
+    let line_end = line_end(text);
     for edit in edits {
         result += &text[copied..edit.range.start().into()];
-        result += &edit.text_for(text);
+        result += &edit.text_with(line_end);
         copied = edit.range.end().into();
     }
     result + &text[copied..]

@@ -6,7 +6,9 @@ use crate::outcome::{Outcome, Status};
 
 /// Serve an editor over standard input and output
 #[derive(clap::Args)]
-#[command(after_help = "An editor starts this itself. Give it the command `rewright lsp`.")]
+#[command(after_help = "\
+Examples:
+  rewright lsp   The command to give an editor, which starts it itself")]
 pub struct Lsp {
     /// Changes nothing. Some editors always pass it
     #[arg(long, hide = true)]

@@ -42,7 +42,12 @@ pub(crate) fn signature_help(
     let Some(help) = editor::signature_help(&snapshot.db, position) else { return Ok(None) };
     let active_parameter = Some(help.usages[help.active].active as u32);
     let signatures = help.usages.into_iter().map(|usage| {
-        let column = |end: usize| snapshot.peer.can.encoding.length(&usage.label[..end]);
+        let (mut passed, mut units) = (0, 0);
+        let mut column = |end: usize| {
+            units += snapshot.peer.can.encoding.length(&usage.label[passed..end]);
+            passed = end;
+            units
+        };
         let parameters = usage.parameters.iter().map(|bytes| ParameterInformation {
             label: ParameterLabel::LabelOffsets([column(bytes.start), column(bytes.end)]),
             documentation: None,

@@ -1,6 +1,7 @@
 //! Code actions, renaming and formatting.
 
 use rewright_ide::{Diagnostic, File, Stage, diagnostics, editor};
+use rewright_syntax::encoding::line_end;
 use tower_lsp_server::ls_types::{
     CodeAction, CodeActionKind, CodeActionParams, CodeActionResponse, DocumentChanges,
     DocumentFormattingParams, NumberOrString, OneOf, OptionalVersionedTextDocumentIdentifier,
@@ -109,12 +110,10 @@ fn workspace_edit(
 fn text_edits(snapshot: &Snapshot, file: File, edits: &[rewright_ide::TextEdit]) -> Vec<TextEdit> {
     let mut edits: Vec<_> = edits.iter().collect();
     edits.sort_by_key(|edit| (edit.range.start(), edit.range.end()));
+    let line_end = line_end(file.text(&snapshot.db));
     let merged = edits.chunk_by(|a, b| a.range.end() == b.range.start()).map(|run| {
         let range = snapshot.lines(file).range(run[0].range.cover(run[run.len() - 1].range));
-        TextEdit::new(
-            range,
-            run.iter().map(|edit| edit.text_for(file.text(&snapshot.db))).collect(),
-        )
+        TextEdit::new(range, run.iter().map(|edit| edit.text_with(line_end)).collect())
     });
     merged.collect()
 }
