@@ -2,6 +2,7 @@
 
 mod ac;
 mod comparison;
+mod large_files;
 mod maude;
 mod patterns;
 mod rec;
@@ -61,6 +62,8 @@ enum Suite {
     Workspace,
     /// Typed variables and contexts on a subject, and on one ten times as large
     Patterns,
+    /// Files as large as the largest of the corpora, and ten times as large
+    LargeFiles,
 }
 
 impl Suite {
@@ -76,6 +79,7 @@ impl Suite {
             Suite::Repeat => repeat::run(bench, product),
             Suite::Workspace => workspace::run(bench, product),
             Suite::Patterns => patterns::run(bench, product),
+            Suite::LargeFiles => large_files::run(bench, product),
         }
     }
 }
