@@ -10,8 +10,10 @@ pub struct Subject<'a> {
     pub relation: Relation,
     /// How a user writes a ground term, if overloading leaves a way to. A counterexample is one
     /// that can be written, if any of those tried can.
-    pub spelling: Option<&'a dyn Fn(&Term) -> Option<String>>,
+    pub spelling: Option<Spelling<'a>>,
 }
+
+type Spelling<'a> = &'a dyn Fn(&Term) -> Option<String>;
 
 impl<'a> Subject<'a> {
     /// For the relation that the program asks for.
