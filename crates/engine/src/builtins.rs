@@ -1,6 +1,7 @@
 //! Literals in the heap, and the strict built-ins on them.
 
-use rewright_terms::{Applied, Builtin, Head, IBig, Term};
+use rewright_terms::{Applied, Builtin, Head, IBig};
+use smallvec::SmallVec;
 
 use crate::heap::{Heap, Space};
 use crate::symbols::Symbols;
@@ -74,20 +75,15 @@ impl Machine {
                 Outcome::Bool(value) => Ok(Value::bool(value)),
             };
         }
-        let literals = args.iter().map(|&arg| Some(Term::new(self.heap.as_literal(arg)?, [])));
-        let applied = literals
-            .collect::<Option<Vec<_>>>()
-            .map_or(Applied::Stuck, |args| builtin.apply(&args));
-        match applied {
-            Applied::Value(result) => {
-                let size =
-                    |&arg: &Value| if arg.is_node() { self.heap.fields(arg).len() } else { 0 };
-                self.meter.burn_work(8 * args.iter().map(size).sum::<usize>());
-                match result.as_bool() {
-                    Some(value) => Ok(Value::bool(value)),
-                    None => self.heap.literal(Space::Moving, result.head()),
-                }
-            }
+        let literals = args.iter().map(|&arg| self.heap.as_literal(arg));
+        let literals: Option<SmallVec<[Head; 2]>> = literals.collect();
+        let size = |arg: Option<&Value>| arg.map_or(0, |&arg| self.heap.literal_words(arg));
+        self.meter.burn_work(builtin.work(size(args.first()), size(args.get(1))));
+        match literals.map_or(Applied::Stuck, |it| builtin.apply_to_atoms(&it[0], it.get(1))) {
+            Applied::Value(result) => match result.as_bool() {
+                Some(value) => Ok(Value::bool(value)),
+                None => self.heap.literal(Space::Moving, result.head()),
+            },
             Applied::Stuck => self.heap.node(Space::Moving, Symbols::of_builtin(builtin), args),
             Applied::TooLarge => Err(Halt::LiteralSize),
         }
@@ -126,6 +122,11 @@ impl Heap {
             }
             _ => None,
         }
+    }
+
+    /// The size of the digits or text of a literal in the heap. For any other term it is zero.
+    pub fn literal_words(&self, value: Value) -> usize {
+        if value.is_node() && self.header(value).is_raw() { self.fields(value).len() } else { 0 }
     }
 
     pub fn as_literal(&self, value: Value) -> Option<Head> {

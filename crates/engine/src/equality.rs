@@ -37,6 +37,7 @@ impl Machine {
             if header.0 != self.heap.header(right).0 || left_fields.len() != right_fields.len() {
                 return false;
             }
+            *nodes += left_fields.len() / 4;
             let before = pending.len();
             for (&left, &right) in
                 left_fields.iter().zip(right_fields).rev().filter(|(a, b)| a != b)

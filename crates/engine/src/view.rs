@@ -12,6 +12,9 @@ use crate::{Machine, Value};
 #[derive(Clone, Copy)]
 pub struct HeapView<'a>(&'a Machine);
 
+/// A few nodes of a rope can stand for more arguments than there is memory to list.
+const MAX_LISTED: usize = 1 << 10;
+
 impl<'a> TermView<'a> for HeapView<'a> {
     type Node = Value;
 
@@ -41,6 +44,9 @@ impl<'a> TermView<'a> for HeapView<'a> {
         }
         let symbol = heap.header(value).symbol();
         if self.0.axioms.of(symbol).assoc {
+            if heap.width(value) > MAX_LISTED {
+                return Shape::Wide(symbols.operator(symbol), heap.width(value) as u32);
+            }
             for (_, [term, count]) in heap.runs(value, 0, 1) {
                 args.extend(std::iter::repeat_n(term, count.index()));
             }
@@ -52,6 +58,10 @@ impl<'a> TermView<'a> for HeapView<'a> {
             None => Shape::Operator(symbols.operator(symbol)),
         }
     }
+
+    fn argument(&self, value: Value, index: usize) -> Value {
+        self.0.child(value, index)
+    }
 }
 
 impl Machine {
@@ -59,13 +69,18 @@ impl Machine {
         HeapView(self)
     }
 
-    /// Copies a term out of the heap, with its sharing. Gives up past `max_nodes` distinct nodes.
+    /// Copies a term out of the heap, with its sharing. Gives up past `max_nodes` distinct nodes,
+    /// of which a large one counts as several.
     pub fn to_term(&self, root: Value, max_nodes: usize) -> Option<Term> {
         let mut done: FxHashMap<Value, Term> = FxHashMap::default();
-        let (mut pending, mut args) = (vec![root], Vec::new());
+        let (mut pending, mut args, mut weight) = (vec![root], Vec::new(), 0);
         while let Some(&value) = pending.last() {
+            if done.contains_key(&value) {
+                pending.pop();
+                continue;
+            }
             args.clear();
-            if self.child_count(value) / 16 > max_nodes {
+            if self.child_count(value) / 16 > max_nodes.saturating_sub(weight) {
                 return None;
             }
             if let Some(hole) = self.symbols.as_hole(value) {
@@ -79,6 +94,10 @@ impl Machine {
                     args[0] = Value(value.0 - Value::STOREY);
                     Head::Op(operator.id)
                 }
+                Shape::Wide(operator, count) => {
+                    args.extend((0..count as usize).map(|index| self.child(value, index)));
+                    Head::Op(operator.id)
+                }
                 Shape::Builtin(builtin) => Head::Builtin(builtin),
                 Shape::Int(value) => Head::Int(value.into_owned()),
                 Shape::Str(text) => Head::Str(text.into()),
@@ -88,10 +107,12 @@ impl Machine {
             pending.extend(args.iter().filter(|arg| !done.contains_key(arg)));
             if pending.len() == before {
                 let term = Term::new(head, args.iter().map(|arg| done[arg].clone()));
-                done.entry(value).or_insert(term);
+                done.insert(value, term);
+                let words = if value.is_node() { self.heap.fields(value).len() } else { 0 };
+                weight += 1 + args.len().max(words / 4) / 16;
                 pending.pop();
             }
-            if done.len().max(pending.len() / 4) > max_nodes {
+            if weight.max(pending.len() / 4) > max_nodes {
                 return None;
             }
         }

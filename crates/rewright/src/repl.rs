@@ -9,6 +9,7 @@ use clap::ValueEnum;
 use rewright_ide::File;
 use rewright_ide::db::lower_query;
 use rewright_terms::Cancel;
+use rewright_terms::notation::KEYWORDS;
 
 use self::prompt::Prompt;
 use crate::eval::{Options, Runner};
@@ -148,6 +149,13 @@ impl Session {
             Ok(query) => self.options.ordered(&query),
             Err(problems) => {
                 Snippet { origin: "input", line: 1, text }.refuse(file, problems);
+                if text
+                    .split_whitespace()
+                    .next()
+                    .is_some_and(|it| it != "if" && KEYWORDS.contains(&it))
+                {
+                    note("type a term alone; items go in the file, which :reload reads again");
+                }
                 return Ok(());
             }
         };
@@ -158,7 +166,8 @@ impl Session {
         runner.explanations_left = 1;
         let (mut wants_all, mut is_asking) = (false, false);
         let report = runner.run(&query, None, &limits, &mut || {
-            is_asking = query.strategy.is_some() && (wants_all || self.wants_more(&mut wants_all));
+            is_asking = query.strategy.is_some()
+                && (wants_all || limits.idle.during(|| self.wants_more(&mut wants_all)));
             if is_asking { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         if is_asking && report.status == Status::Fine {

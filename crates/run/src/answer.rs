@@ -146,7 +146,7 @@ impl<'a, V: TermView<'a>> TermView<'a> for Lookout<'a, V> {
     fn shape(&self, node: V::Node, args: &mut Vec<V::Node>) -> Shape<'a> {
         let shape = self.view.shape(node, args);
         let is_stuck = match shape {
-            Shape::Operator(operator) | Shape::Tower(operator, _) => {
+            Shape::Operator(operator) | Shape::Tower(operator, _) | Shape::Wide(operator, _) => {
                 !operator.is_constructor && self.first.get().is_none() && self.test.admits(operator)
             }
             Shape::Builtin(_) => self.first.get().is_none(),
@@ -156,5 +156,9 @@ impl<'a, V: TermView<'a>> TermView<'a> for Lookout<'a, V> {
             self.first.set(Some(node));
         }
         shape
+    }
+
+    fn argument(&self, node: V::Node, index: usize) -> V::Node {
+        self.view.argument(node, index)
     }
 }

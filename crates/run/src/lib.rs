@@ -178,6 +178,7 @@ fn stream(
 fn since(before: Stats, now: Stats) -> Stats {
     Stats {
         rewrites: now.rewrites - before.rewrites,
+        ticks: now.ticks - before.ticks,
         choice_points: now.choice_points - before.choice_points,
         collections: now.collections - before.collections,
         ..now

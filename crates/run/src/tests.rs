@@ -1,7 +1,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use rewright_terms::notation::Notation;
+use rewright_terms::notation::{Notation, Printer};
 use rewright_terms::{Budget, Limits, Order, Query, SortId, Term, reference};
 use rewright_testkit::{Features, Modulo, Spec, for_seeds, random_program, random_term};
 
@@ -100,5 +100,41 @@ fn writing_finds_the_innermost_stuck_call() {
             });
         }
         assert_eq!(found, ["pred(z)", "", "/(1,0)"]);
+    }
+}
+
+#[test]
+fn a_wide_term_is_written_as_its_copy_is() {
+    for name in ["join", "-", "^"] {
+        let spec = Spec::default().closed("T", &format!("a b w(T) {name}(T,T) *(T,T)"));
+        let spec = spec.with(name, |op| op.axioms.assoc = true);
+        let args = ["a", "w(b)", "*(a,b)"].iter().cycle().take(1500).map(|it| spec.term(it));
+        let term = Term::app(spec.op("*"), [Term::app(spec.op(name), args), spec.term("a")]);
+        let mut evaluator = Evaluator::new(Arc::new(spec.program.clone()), Settings::default());
+        let query = Query { term, strategy: None, order: None };
+        assert_eq!(collect(&mut evaluator, &query, 1).0, std::slice::from_ref(&query.term));
+        for notation in [Notation::Infix, Notation::Prefix, Notation::SExpression] {
+            let mut text = Vec::new();
+            evaluator.run(&query, &steps(1), None, &mut |answer| {
+                answer.write(notation, usize::MAX, false, &mut text).unwrap();
+                ControlFlow::Continue(())
+            });
+            let expected = Printer::new(&spec.program.signature, notation).print(&query.term);
+            assert_eq!(String::from_utf8(text).unwrap(), expected);
+        }
+    }
+}
+
+#[test]
+fn work_on_long_literals_is_counted() {
+    let spec = Spec::default().ops("same(String,String)", "Bool").vars("x y", "String");
+    let spec = spec.eq("same(x,y) -> <=(x,y)");
+    let mut evaluator = Evaluator::new(Arc::new(spec.program.clone()), Settings::default());
+    let term = Term::app(spec.op("same"), [0, 1].map(|_| Term::string("a".repeat(1 << 16))));
+    for order in [Order::Innermost, Order::Adaptive] {
+        let query = Query { term: term.clone(), strategy: None, order: Some(order) };
+        let (results, outcome) = collect(&mut evaluator, &query, 9);
+        assert_eq!(results, [Term::bool(true)]);
+        assert!(outcome.stats.ticks > 1 << 11, "{order:?}: {outcome:?}");
     }
 }

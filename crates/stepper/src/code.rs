@@ -7,12 +7,15 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use rewright_automata::matching::{Action, Automaton, PositionId, StateId, Traversal};
+use rewright_automata::tree::Membership;
 use rewright_terms::matching::Guide;
-use rewright_terms::{EquationRef, Head, Operator, Order, Program, Term};
+use rewright_terms::{
+    Budget, EquationRef, Head, LanguageId, Operator, Order, Program, SortId, Term,
+};
 
 pub(crate) use self::equation::{Check, Equation};
 pub(crate) use self::template::{Instruction, Register, Templates};
-use crate::features::{Rigid, needs_search};
+use crate::features::{Rigid, has_languages_with_axioms, needs_search};
 use crate::heap::Symbol;
 
 pub(crate) struct Code {
@@ -22,6 +25,8 @@ pub(crate) struct Code {
     resumes: bool,
     operators: Vec<OperatorCode>,
     literals_are_in_patterns: bool,
+    /// By the place of a language.
+    memberships: Vec<OnceCell<Option<Membership>>>,
 }
 
 pub(crate) struct OperatorCode {
@@ -42,12 +47,14 @@ pub(crate) enum Method {
 
 pub(crate) struct Matcher {
     pub automaton: Automaton,
-    /// For each state, its edges on operators, in order.
+    /// For each state, its edges on operators and those on literals, in order.
     edges: Vec<Vec<(Symbol, StateId)>>,
+    literal_edges: Vec<Vec<(Head, StateId)>>,
 }
 
 /// The analysis of one call in a right side reads at most this many symbols.
 const MAX_KNOWN_SYMBOLS: usize = 64;
+const MEMBERSHIP_STEPS: u64 = 1 << 24;
 
 /// The automaton with which an order matches.
 pub fn traversal(order: Order) -> Traversal {
@@ -74,7 +81,19 @@ impl Code {
                 _ => {}
             }
         }
-        Code { program, order, resumes, operators, literals_are_in_patterns }
+        // An automaton knows of no axiom.
+        let languages =
+            if has_languages_with_axioms(&program) { 0 } else { program.languages.len() };
+        let memberships = vec![OnceCell::new(); languages];
+        Code { program, order, resumes, operators, literals_are_in_patterns, memberships }
+    }
+
+    /// The automaton that decides a language, if there is one, and the sort that it reads.
+    pub fn membership(&self, id: LanguageId) -> Option<(&Membership, SortId)> {
+        let (place, _, language) = self.program.languages.get_full(&id)?;
+        let build =
+            || Membership::of(&self.program, &[id], &mut Budget::new(MEMBERSHIP_STEPS)).ok();
+        Some((self.memberships.get(place)?.get_or_init(build).as_ref()?, language.sort))
     }
 
     pub fn symbol(&self, head: &Head) -> Symbol {
@@ -106,14 +125,11 @@ impl Code {
                 return Method::Search(equations.map(|it| (it, guide(it))).collect());
             }
             let automaton = Automaton::of(program, op, traversal(self.order));
-            let edges = automaton.states.iter().map(|state| {
-                let Action::Read { edges, .. } = &state.action else { return Vec::new() };
-                let mut edges: Vec<_> =
-                    edges.iter().map(|(head, next)| (self.symbol(head), *next)).collect();
-                edges.sort();
-                edges
-            });
-            Method::Automaton(Matcher { edges: edges.collect(), automaton })
+            let edges = sorted_edges(&automaton, |head| Some(self.symbol(head)));
+            let is_literal = |head: &&Head| self.symbol(head) == Symbol::LITERAL;
+            let literal_edges =
+                sorted_edges(&automaton, |head| Some(head).filter(is_literal).cloned());
+            Method::Automaton(Matcher { automaton, edges, literal_edges })
         })
     }
 
@@ -165,7 +181,30 @@ impl Code {
 
 impl Matcher {
     pub fn edge(&self, state: StateId, symbol: Symbol) -> Option<StateId> {
-        let edges = &self.edges[state.index()];
-        edges.binary_search_by_key(&symbol, |edge| edge.0).ok().map(|index| edges[index].1)
+        follow(&self.edges[state.index()], &symbol)
     }
+
+    pub fn literal_edge(&self, state: StateId, literal: &Head) -> Option<StateId> {
+        follow(&self.literal_edges[state.index()], literal)
+    }
+}
+
+/// For each state, the edges that have a key.
+fn sorted_edges<K: Ord>(
+    automaton: &Automaton,
+    key: impl Fn(&Head) -> Option<K>,
+) -> Vec<Vec<(K, StateId)>> {
+    let edges = automaton.states.iter().map(|state| {
+        let Action::Read { edges, .. } = &state.action else { return Vec::new() };
+        let mut edges: Vec<_> =
+            edges.iter().filter_map(|(head, next)| Some((key(head)?, *next))).collect();
+        edges.sort();
+        edges
+    });
+    edges.collect()
+}
+
+#[inline]
+fn follow<K: Ord>(edges: &[(K, StateId)], key: &K) -> Option<StateId> {
+    edges.binary_search_by(|edge| edge.0.cmp(key)).ok().map(|index| edges[index].1)
 }

@@ -80,7 +80,7 @@ struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     fn rule(&mut self, rule: &'a Rule) {
-        terms(rule).for_each(|term| self.term(term));
+        rule.terms().for_each(|term| self.term(term));
         for condition in &rule.conditions {
             if let Condition::Match { strategy, .. } = condition {
                 self.strategies.extend(strategy);
@@ -137,18 +137,21 @@ pub(crate) fn needs_search(program: &Program, op: OpId) -> bool {
 
 /// The operators whose equations an identity may let apply to other terms of this sort.
 fn collapsing(program: &Program, sort: SortId) -> impl Iterator<Item = OpId> {
-    let with_identity =
-        program.signature.operators_of(sort).filter(|it| it.axioms.identity.is_some());
-    with_identity.map(|it| it.id).filter(|&op| !program.equations_of(op).is_empty())
+    program
+        .signature
+        .collapsing_of(sort)
+        .map(|it| it.id)
+        .filter(|&op| !program.equations_of(op).is_empty())
 }
 
-fn terms(rule: &Rule) -> impl Iterator<Item = &Term> {
-    let conditions = rule.conditions.iter().flat_map(|it| it.terms().chain(it.pattern()));
-    conditions.chain([&rule.left, &rule.right])
+pub(crate) fn has_languages_with_axioms(program: &Program) -> bool {
+    let productions = program.languages.values().flat_map(|it| &it.productions);
+    let mut symbols = productions.flat_map(|it| it.pattern.subterms()).filter_map(Term::op);
+    symbols.any(|op| program.signature.get_op(op).is_some_and(|it| !it.axioms.is_free()))
 }
 
 fn has_context(rule: &Rule) -> bool {
-    terms(rule).flat_map(Term::subterms).any(|term| matches!(term.head(), Head::Context(_)))
+    rule.terms().flat_map(Term::subterms).any(|term| matches!(term.head(), Head::Context(_)))
 }
 
 fn has_strategy(rule: &Rule) -> bool {

@@ -1,6 +1,8 @@
 //! The term graph. A rewritten node becomes an indirection to its result, which all that share it
 //! then see. A copying collection drops garbage and indirections.
 
+use std::borrow::Cow;
+
 use rewright_terms::{Builtin, Head, Term};
 use rustc_hash::FxHashSet;
 
@@ -34,7 +36,8 @@ const SYMBOL: usize = 0;
 const SHAPE: usize = 1;
 /// The target of an indirection, or else the watcher.
 const LINK: usize = 2;
-/// An index into `quoted`, or the state in which matching starts.
+/// The state in which matching starts, or else twice an index into `quoted`, or twice a small
+/// integer and one.
 const PAYLOAD: usize = 3;
 const HEADER: usize = 4;
 
@@ -81,6 +84,11 @@ impl Heap {
         self.words.len() * size_of::<u32>() + self.quoted_bytes
     }
 
+    /// The most that a collection copies. The values of literals stay where they are.
+    pub fn copied_bytes(&self) -> usize {
+        size_of_val(&self.words[..]) + size_of_val(&self.quoted[..])
+    }
+
     pub fn allocate(&mut self, symbol: Symbol, progress: Progress, args: &[Node]) -> Node {
         let node = Node(self.words.len() as u32);
         self.words.extend([symbol.0, (args.len() as u32) << 2 | progress as u32, 0, 0]);
@@ -88,26 +96,40 @@ impl Heap {
         node
     }
 
-    pub fn literal(&mut self, value: Term) -> Node {
+    /// One that is not computed belongs to the program, so its value takes no more memory.
+    pub fn literal(&mut self, value: &Term, is_computed: bool) -> Node {
         let node = self.allocate(Symbol::LITERAL, Progress::Normal, &[]);
-        let bytes = TERM_NODE_BYTES + literal_bytes(&value);
-        self.attach(node, (value, bytes));
+        if let Head::Int(int) = value.head()
+            && let Some(doubled) = i32::try_from(int).ok().and_then(|int| int.checked_mul(2))
+        {
+            *self.word_mut(node, PAYLOAD) = doubled as u32 | 1;
+        } else {
+            let bytes = if is_computed { TERM_NODE_BYTES + literal_bytes(value.head()) } else { 0 };
+            self.attach(node, (value.clone(), bytes));
+        }
         node
     }
 
-    /// Attaches a term of the program to a literal or to a pending lazy built-in.
+    pub fn literal_value(&self, node: Node) -> Cow<'_, Head> {
+        match self.word(node, PAYLOAD) {
+            small if small & 1 == 1 => Cow::Owned(Head::Int((small as i32 >> 1).into())),
+            _ => Cow::Borrowed(self.quoted(node).head()),
+        }
+    }
+
+    /// Attaches a term of the program to a pending lazy built-in.
     pub fn quote(&mut self, node: Node, source: Term) {
         self.attach(node, (source, 0));
     }
 
     fn attach(&mut self, node: Node, quoted: (Term, usize)) {
         self.quoted_bytes += size_of_val(&quoted) + quoted.1;
-        *self.word_mut(node, PAYLOAD) = self.quoted.len() as u32;
+        *self.word_mut(node, PAYLOAD) = 2 * self.quoted.len() as u32;
         self.quoted.push(quoted);
     }
 
     pub fn quoted(&self, node: Node) -> &Term {
-        &self.quoted[self.word(node, PAYLOAD) as usize].0
+        &self.quoted[self.word(node, PAYLOAD) as usize / 2].0
     }
 
     pub fn symbol(&self, node: Node) -> Symbol {
@@ -183,15 +205,16 @@ impl Heap {
         let symbol = self.symbol(left);
         symbol == self.symbol(right)
             && self.arity(left) == self.arity(right)
-            && (symbol != Symbol::LITERAL || self.quoted(left) == self.quoted(right))
+            && (symbol != Symbol::LITERAL || self.literal_value(left) == self.literal_value(right))
     }
 
-    pub fn are_equal(&self, left: Node, right: Node) -> bool {
-        let (mut pending, mut seen, mut count) = (vec![(left, right)], FxHashSet::default(), 0);
+    /// It also counts the pairs that it compares.
+    pub fn are_equal(&self, left: Node, right: Node, count: &mut usize) -> bool {
+        let (mut pending, mut seen) = (vec![(left, right)], FxHashSet::default());
         while let Some((left, right)) = pending.pop() {
-            count += 1;
+            *count += 1;
             let is_known = left == right
-                || count > SHARING_SIZE && self.arity(left) > 1 && !seen.insert((left, right));
+                || *count > SHARING_SIZE && self.arity(left) > 1 && !seen.insert((left, right));
             if is_known {
                 continue;
             }
@@ -206,6 +229,8 @@ impl Heap {
     /// Keeps what the roots reach, and updates them.
     pub fn collect<'a>(&mut self, roots: impl Iterator<Item = &'a mut Node>) {
         let mut old = std::mem::take(self);
+        self.words.reserve_exact(old.words.len());
+        self.quoted.reserve_exact(old.quoted.len());
         roots.for_each(|root| *root = self.evacuate(&mut old, *root));
         let mut scanned = 0;
         while scanned < self.words.len() {
@@ -228,8 +253,11 @@ impl Heap {
             self.words.extend_from_slice(&old.words[start..start + HEADER + old.width(node)]);
             let symbol = old.symbol(node);
             let is_lazy = symbol.builtin().is_some_and(Builtin::is_lazy);
-            if symbol == Symbol::LITERAL || is_lazy && old.progress(node) == Progress::Pending {
-                self.attach(copy, old.quoted[old.word(node, PAYLOAD) as usize].clone());
+            let payload = old.word(node, PAYLOAD) as usize;
+            if symbol == Symbol::LITERAL && payload.is_multiple_of(2)
+                || is_lazy && old.progress(node) == Progress::Pending
+            {
+                self.attach(copy, old.quoted[payload / 2].clone());
             }
             *old.word_mut(node, SYMBOL) = MOVED;
             *old.word_mut(node, LINK) = copy.0;
@@ -250,9 +278,9 @@ impl Heap {
     }
 }
 
-/// The size of the digits or text at the root of a term.
-pub(crate) fn literal_bytes(term: &Term) -> usize {
-    match term.head() {
+/// The size of the digits or text of a literal.
+pub(crate) fn literal_bytes(head: &Head) -> usize {
+    match head {
         Head::Int(value) => size_of_val(value.as_sign_words().1),
         Head::Str(text) => text.len(),
         _ => 0,

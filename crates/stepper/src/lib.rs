@@ -60,7 +60,7 @@ impl Stepper {
         let mut machine = Machine::new(&self.code, limits, tracer);
         let outcome = machine.evaluate(term).and_then(|node| match strategy {
             Some(strategy) => {
-                let search = Search::of_strategy(strategy, machine.value(node).to_term());
+                let search = Search::of_strategy(strategy, machine.export(node)?.0);
                 stream(&mut machine, search, results)
             }
             None => {

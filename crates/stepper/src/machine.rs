@@ -5,16 +5,20 @@ mod building;
 mod builtins;
 mod conversion;
 mod matching;
+mod membership;
+mod meter;
 mod tracing;
 mod watching;
 
 use std::collections::VecDeque;
 
 use rewright_automata::matching::StateId;
-use rewright_terms::{Limits, Order, Stats, Stop, StopReason, Term};
+use rewright_terms::{Headroom, Limits, Order, Stats, Stop, StopReason, Term};
 use rustc_hash::FxHashMap;
 
 pub use self::conversion::Value;
+use self::membership::{STATE_BYTES, States};
+use self::meter::Meter;
 pub(crate) use self::tracing::Site;
 use self::tracing::Trace;
 use crate::code::Code;
@@ -23,8 +27,9 @@ use crate::{RuleRef, Tracer};
 
 pub(crate) struct Machine<'c, 't> {
     pub code: &'c Code,
-    pub limits: &'c Limits,
+    pub meter: Meter<'c>,
     heap: Heap,
+    states: States,
     frames: Vec<Frame>,
     /// The subterms and registers of the frames that have a `base`.
     slots: Vec<Node>,
@@ -33,7 +38,7 @@ pub(crate) struct Machine<'c, 't> {
     /// Memory that searches hold outside the heap.
     pub held_bytes: usize,
     next_collection: usize,
-    ticks: u64,
+    headroom: Headroom,
     /// The rules that were applied or tried last.
     recent: VecDeque<RuleRef>,
     symbols_read: u64,
@@ -68,24 +73,21 @@ enum Task {
 pub(crate) type Halting<T = ()> = Result<T, StopReason>;
 
 const FIRST_COLLECTION: usize = if cfg!(test) { 1 << 8 } else { 1 << 20 };
-const POLL_INTERVAL: u64 = 256;
-/// Strategies and conditions can run for ever without a step, so a limit on steps bounds ticks too.
-const MAX_TICKS_PER_STEP: u64 = 256;
-const FREE_TICKS: u64 = 1 << 20;
 const RECENT_RULES: usize = 256;
 
 impl<'c, 't> Machine<'c, 't> {
     pub fn new(code: &'c Code, limits: &'c Limits, tracer: Option<Tracer<'t>>) -> Self {
         Machine {
             code,
-            limits,
+            meter: Meter::new(limits),
             heap: Heap::default(),
+            states: States::default(),
             frames: Vec::new(),
             slots: Vec::new(),
             are_equal: false,
             held_bytes: 0,
             next_collection: FIRST_COLLECTION,
-            ticks: 0,
+            headroom: Headroom::default(),
             recent: VecDeque::new(),
             symbols_read: 0,
             stats: Stats::default(),
@@ -209,7 +211,7 @@ impl<'c, 't> Machine<'c, 't> {
 
     /// Counts an application of a rule.
     pub fn count_step(&mut self, rule: RuleRef) -> Halting {
-        if self.limits.max_steps.is_some_and(|most| self.stats.rewrites >= most) {
+        if self.meter.limits.max_steps.is_some_and(|most| self.stats.rewrites >= most) {
             return Err(StopReason::Steps);
         }
         self.stats.rewrites += 1;
@@ -227,54 +229,43 @@ impl<'c, 't> Machine<'c, 't> {
 
     /// Enforces the limits. Only nodes in frames and slots survive it.
     pub fn tick(&mut self) -> Halting {
-        self.ticks += 1;
-        if self.ticks.is_multiple_of(POLL_INTERVAL) {
-            self.poll()?;
-        }
-        if self.bytes() > self.next_collection || self.footprint() > self.max_bytes() {
+        self.meter.spend(Limits::WORDS_PER_TICK)?;
+        let (bytes, footprint) = (self.bytes(), self.footprint());
+        // A vector doubles as it grows, and a collection copies the heap.
+        self.headroom.assure(bytes, footprint)?;
+        if bytes > self.next_collection || footprint > self.meter.max_bytes() {
             self.collect()
         } else {
             Ok(())
         }
     }
 
-    fn poll(&self) -> Halting {
-        let max_ticks =
-            |steps: u64| steps.saturating_mul(MAX_TICKS_PER_STEP).saturating_add(FREE_TICKS);
-        if self.limits.max_steps.is_some_and(|steps| self.ticks > max_ticks(steps)) {
-            return Err(StopReason::Steps);
-        }
-        self.limits.interruption().map_or(Ok(()), Err)
-    }
-
-    fn max_bytes(&self) -> usize {
-        (self.limits.max_memory as u64).min(Heap::MAX_BYTES) as usize
-    }
-
-    /// The most that a collection would need, since it copies the heap.
+    /// The most that a collection would need.
     fn footprint(&self) -> usize {
-        self.bytes() + self.heap.bytes()
+        self.bytes() + self.heap.copied_bytes()
     }
 
     fn bytes(&self) -> usize {
-        self.heap.bytes() + size_of_val(&*self.frames) + size_of_val(&*self.slots) + self.held_bytes
+        let pending = size_of_val(&*self.frames) + size_of_val(&*self.slots);
+        self.heap.bytes() + pending + self.states.len() * STATE_BYTES + self.held_bytes
     }
 
     #[cold]
     fn collect(&mut self) -> Halting {
         let before = self.bytes();
+        (self.states, self.headroom) = Default::default();
         let nodes = self.frames.iter_mut().map(|frame| &mut frame.node);
         self.heap.collect(nodes.chain(&mut self.slots));
         self.stats.collections += 1;
-        self.stats.peak_memory = self.stats.peak_memory.max(before + self.heap.bytes());
+        self.stats.peak_memory = self.stats.peak_memory.max(before + self.heap.copied_bytes());
         self.next_collection = (2 * self.bytes()).max(FIRST_COLLECTION);
         // With less room than this, the run would do little but collect.
-        if self.footprint() > self.max_bytes() / 4 * 3 { Err(StopReason::Memory) } else { Ok(()) }
+        self.meter.admit(self.footprint() / 3 * 4)
     }
 
     pub fn final_stats(&self) -> Stats {
-        let peak_memory = self.stats.peak_memory.max(self.bytes());
-        Stats { symbols_read: Some(self.symbols_read), peak_memory, ..self.stats }
+        let (ticks, peak_memory) = (self.meter.ticks(), self.stats.peak_memory.max(self.bytes()));
+        Stats { symbols_read: Some(self.symbols_read), ticks, peak_memory, ..self.stats }
     }
 
     pub fn stop(&self, reason: StopReason) -> Stop {

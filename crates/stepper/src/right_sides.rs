@@ -220,5 +220,5 @@ impl Analysis<'_> {
 
 /// Longer literals are left to the run, which has limits.
 fn is_short(term: &Term) -> bool {
-    crate::heap::literal_bytes(term) <= MAX_GROWTH
+    crate::heap::literal_bytes(term.head()) <= MAX_GROWTH
 }

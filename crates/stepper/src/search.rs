@@ -12,7 +12,7 @@ mod strategies;
 use std::rc::Rc;
 
 use rewright_terms::matching::Matches;
-use rewright_terms::{Budget, Limits, StopReason, Strategy, Term, Undecided, deep};
+use rewright_terms::{Strategy, Term, deep};
 
 use self::breadth::Frontier;
 pub(crate) use self::instance::Instance;
@@ -255,14 +255,4 @@ fn nested<'c, 't, T>(
     let outcome = deep(|| run(machine));
     machine.held_bytes = held_bytes;
     outcome
-}
-
-/// Runs reference matching for as long as the limits on time allow.
-pub(crate) fn within_limits<T>(
-    limits: &Limits,
-    work: impl FnOnce(&mut Budget) -> Result<T, Undecided>,
-) -> Halting<T> {
-    let is_over = || limits.interruption().is_some();
-    let outcome = work(&mut Budget::new(u64::MAX).cancelled_by(&is_over));
-    outcome.map_err(|_| limits.interruption().unwrap_or(StopReason::Cancelled))
 }

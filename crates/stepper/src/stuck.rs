@@ -73,9 +73,10 @@ impl Stepper {
             Head::Op(op) if self.code.program.equations_of(op).is_empty() => Why::NoEquations,
             Head::Op(op) => {
                 let budget = &mut Budget::new(MATCHING_STEPS);
+                let machine = &mut Machine::new(&self.code, limits, None);
                 let equations = self.code.program.equations_to_try(op).into_iter();
                 let misses =
-                    equations.filter_map(|it| Some((it, self.miss(it, call, limits, budget)?)));
+                    equations.filter_map(|it| Some((it, self.miss(it, call, machine, budget)?)));
                 let (equation, (_, miss)) =
                     misses.min_by_key(|(_, (closeness, _))| Reverse(*closeness))?;
                 Why::Closest(equation, miss)
@@ -89,7 +90,7 @@ impl Stepper {
         &self,
         equation: EquationRef,
         call: &Term,
-        limits: &Limits,
+        machine: &mut Machine,
         budget: &mut Budget,
     ) -> Option<(Closeness, Miss)> {
         let program = &*self.code.program;
@@ -102,7 +103,6 @@ impl Stepper {
         if !rule.is_executable() {
             return Some(((Some(0), Reverse(0), 0), Miss::NotExecutable));
         }
-        let mut machine = Machine::new(&self.code, limits, None);
         let mut bindings = found.bindings;
         for (index, condition) in (0..).zip(&rule.conditions) {
             let evaluate =
@@ -124,6 +124,10 @@ impl Stepper {
                 }
                 _ => false,
             };
+            // Without the values, only the last condition is sure to be the one that fails.
+            if values.is_empty() && index as usize + 1 < rule.conditions.len() {
+                return None;
+            }
             if !holds {
                 return Some((
                     (Some(index), Reverse(0), 0),

@@ -2,7 +2,7 @@
 
 use dashu_int::ops::BitTest;
 
-use crate::{Head, IBig, Term};
+use crate::{Head, IBig, OpId, Term};
 
 /// A run stops when an integer would need more bits than this.
 pub const MAX_INT_BITS: usize = 1 << 24;
@@ -94,11 +94,19 @@ impl Builtin {
 
     /// Applies a strict built-in to canonical normal forms.
     pub fn apply(self, args: &[Term]) -> Applied {
+        if let Builtin::Eq | Builtin::Ne = self {
+            return Applied::Value(Term::bool((args[0] == args[1]) == (self == Builtin::Eq)));
+        }
+        self.apply_to_atoms(args[0].head(), args.get(1).map(Term::head))
+    }
+
+    /// The same for literals and constants.
+    pub fn apply_to_atoms(self, left: &Head, right: Option<&Head>) -> Applied {
         use Builtin::*;
         let truth = |value| Applied::Value(Term::bool(value));
-        match (self, args[0].head(), args.get(1).map(Term::head)) {
-            (Eq | Ne, ..) => truth((args[0] == args[1]) == (self == Eq)),
-            (Not, ..) => args[0].as_bool().map_or(Applied::Stuck, |value| truth(!value)),
+        match (self, left, right) {
+            (Eq | Ne, ..) => truth((Some(left) == right) == (self == Eq)),
+            (Not, &Head::Op(op @ (OpId::TRUE | OpId::FALSE)), _) => truth(op == OpId::FALSE),
             (Neg, Head::Int(value), _) => Applied::Value(Term::int(-value)),
             (Lt | Le | Gt | Ge, left @ (Head::Int(_) | Head::Str(_)), Some(right))
                 if matches!(right, Head::Int(_) | Head::Str(_)) =>
@@ -119,6 +127,13 @@ impl Builtin {
             (_, Head::Int(left), Some(Head::Int(right))) => self.arithmetic(left, right),
             _ => Applied::Stuck,
         }
+    }
+
+    /// About how many words it reads and writes, for literals of so many words.
+    pub fn work(self, left: usize, right: usize) -> usize {
+        let is_product = matches!(self, Builtin::Mul | Builtin::Div | Builtin::Rem);
+        let passes = if is_product { left.min(right).isqrt() / 4 } else { 0 };
+        8 * (left + right) + passes * left.max(right)
     }
 
     fn arithmetic(self, left: &IBig, right: &IBig) -> Applied {

@@ -1,8 +1,8 @@
 //! What bounds an evaluation, and what it reports.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
 
 use crate::{EquationRef, Name};
 
@@ -17,7 +17,11 @@ pub enum Order {
 #[derive(Clone, Debug)]
 pub struct Limits {
     pub max_steps: Option<u64>,
+    /// A run can search or compute for long without a step, so a limit on steps bounds ticks too.
+    pub ticks_per_step: u64,
     pub deadline: Option<Instant>,
+    /// It puts the deadline off.
+    pub idle: IdleTime,
     /// In bytes, for terms and pending calls together.
     pub max_memory: usize,
     pub cancel: Cancel,
@@ -25,13 +29,21 @@ pub struct Limits {
 
 impl Limits {
     pub const DEFAULT_MEMORY: usize = 2 << 30;
+    /// A tick is the unit of work: a simple rewrite, or reading or writing this many words.
+    pub const WORDS_PER_TICK: usize = 16;
+
+    /// The ticks that the limit on steps allows, if a run gets the first `free` for nothing.
+    pub fn max_ticks(&self, free: u64) -> Option<u64> {
+        Some(self.max_steps?.saturating_mul(self.ticks_per_step).saturating_add(free))
+    }
 
     /// Why the run must stop now, apart from its steps and memory.
     pub fn interruption(&self) -> Option<StopReason> {
         if self.cancel.is_cancelled() {
             return Some(StopReason::Cancelled);
         }
-        self.deadline.filter(|&deadline| Instant::now() >= deadline).map(|_| StopReason::Time)
+        let deadline = self.deadline?.checked_add(self.idle.total())?;
+        (Instant::now() >= deadline).then_some(StopReason::Time)
     }
 }
 
@@ -39,7 +51,9 @@ impl Default for Limits {
     fn default() -> Limits {
         Limits {
             max_steps: None,
+            ticks_per_step: 256,
             deadline: None,
+            idle: IdleTime::default(),
             max_memory: Limits::DEFAULT_MEMORY,
             cancel: Cancel::default(),
         }
@@ -57,6 +71,22 @@ impl Cancel {
 
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// How long a run has waited for its user.
+#[derive(Clone, Debug, Default)]
+pub struct IdleTime(Arc<AtomicU64>);
+
+impl IdleTime {
+    pub fn during<T>(&self, wait: impl FnOnce() -> T) -> T {
+        let (start, result) = (Instant::now(), wait());
+        self.0.fetch_add(start.elapsed().as_micros() as u64, Ordering::Relaxed);
+        result
+    }
+
+    fn total(&self) -> Duration {
+        Duration::from_micros(self.0.load(Ordering::Relaxed))
     }
 }
 
@@ -85,9 +115,18 @@ pub enum StopReason {
 pub struct Stats {
     /// Applications of equations and rules. Built-ins do not count.
     pub rewrites: u64,
+    pub ticks: u64,
     /// Symbols that matching read, where the evaluator counts them.
     pub symbols_read: Option<u64>,
     pub choice_points: u64,
     pub collections: u64,
     pub peak_memory: usize,
+}
+
+#[test]
+fn idle_time_puts_the_deadline_off() {
+    let limits = Limits { deadline: Some(Instant::now()), ..Limits::default() };
+    assert_eq!(limits.interruption(), Some(StopReason::Time));
+    limits.clone().idle.0.store(u32::MAX.into(), Ordering::Relaxed);
+    assert_eq!(limits.interruption(), None);
 }

@@ -122,6 +122,7 @@ impl Machine {
 
     /// For literals, constants and towers with one symbol at their roots.
     fn difference_of_atoms(&self, symbol: Symbol, left: Value, right: Value) -> Difference {
+        self.axioms.charge(self.heap.literal_words(left) + self.heap.literal_words(right));
         let order = match (left.as_tower(), right.as_tower()) {
             _ if left == right => Ordering::Equal,
             _ if symbol == Symbol::STRING => self.heap.bytes(left).cmp(&self.heap.bytes(right)),

@@ -10,15 +10,17 @@ use crate::Value;
 pub(crate) struct Region(MmapRaw);
 
 impl Region {
-    /// Reserves `wanted` words, or as many as the system grants, down to `least`. All are zero.
+    /// Reserves `wanted` words, which are all zero. Where address space is short it takes half of
+    /// what is left, but no less than `least`, so that the rest of the process can still allocate.
     pub fn reserve(least: usize, mut wanted: usize) -> Option<Region> {
-        loop {
-            match MmapOptions::new().len(wanted * size_of::<Value>()).no_reserve_swap().map_anon() {
-                Ok(map) => return Some(Region(map.into())),
-                Err(_) if wanted > least => wanted = (wanted / 4).max(least),
-                Err(_) => return None,
-            }
+        let map = |words: usize| {
+            let bytes = words.checked_mul(size_of::<Value>())?;
+            MmapOptions::new().len(bytes).no_reserve_swap().map_anon().ok()
+        };
+        while wanted > least && map(wanted.saturating_mul(2)).is_none() {
+            wanted = (wanted - wanted / 8).max(least);
         }
+        map(wanted).map(|map| Region(map.into()))
     }
 
     /// Spares large runs most page faults. Small runs stay below `start`, and clear no huge page.

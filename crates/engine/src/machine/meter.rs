@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use indexmap::IndexMap;
-use rewright_terms::{EquationRef, Limits, Name, Stats, Stop};
+use rewright_terms::{EquationRef, Headroom, Limits, Name, Stats, Stop};
 
 use crate::Halt;
 use crate::form::SiteId;
@@ -11,9 +11,6 @@ use crate::native::TICK;
 
 /// Ticks between two polls.
 const QUANTUM: i64 = 1 << 14;
-const WORK_PER_TICK: usize = 16;
-/// Conditions can search for ever without a rewrite, so a limit on steps bounds ticks too.
-const MAX_TICKS_PER_STEP: u64 = 256;
 const FREE_TICKS: u64 = 1 << 22;
 const RECENT: usize = 1 << 10;
 
@@ -34,6 +31,7 @@ pub(crate) struct Meter {
     ending: Option<(Halt, u64, Stats)>,
     /// Bytes in use outside the heap and the stack of values.
     pub other_memory: usize,
+    pub headroom: Headroom,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -72,6 +70,7 @@ impl Meter {
             has_run_native: false,
             ending: None,
             other_memory: 0,
+            headroom: Headroom::default(),
         }
     }
 
@@ -79,6 +78,7 @@ impl Meter {
         self.grant(0);
         self.before_limits = (self.stats.rewrites, self.ticks);
         self.limits = limits;
+        self.headroom = Headroom::default();
         self.recent = Recent::EMPTY;
     }
 
@@ -90,7 +90,7 @@ impl Meter {
     /// Charges for work of the runtime, counted in words read or allocated.
     #[inline]
     pub fn burn_work(&mut self, words: usize) {
-        self.fuel -= (words.div_ceil(WORK_PER_TICK)) as i64 * TICK;
+        self.fuel -= (words.div_ceil(Limits::WORDS_PER_TICK)) as i64 * TICK;
     }
 
     /// Brings the totals up to date, and lets this many ticks pass until the next poll.
@@ -112,13 +112,18 @@ impl Meter {
         self.stats.rewrites - self.before_limits.0
     }
 
-    pub fn is_past_step_limit(&self) -> bool {
+    /// Why the run must stop now, apart from its memory.
+    pub fn overrun(&self) -> Option<Halt> {
+        self.is_past_step_limit().then_some(Halt::Steps).or_else(|| self.limits.interruption())
+    }
+
+    fn is_past_step_limit(&self) -> bool {
         self.limits.max_steps.is_some_and(|max| self.steps() > max)
             || self.max_ticks().is_some_and(|max| self.ticks - self.before_limits.1 > max)
     }
 
     pub fn max_ticks(&self) -> Option<u64> {
-        Some(self.limits.max_steps?.saturating_mul(MAX_TICKS_PER_STEP).saturating_add(FREE_TICKS))
+        self.limits.max_ticks(FREE_TICKS)
     }
 
     pub fn is_ending(&self) -> bool {
@@ -185,6 +190,6 @@ impl Meter {
     }
 
     pub fn stats(&self) -> Stats {
-        self.stats
+        Stats { ticks: self.ticks, ..self.stats }
     }
 }

@@ -1,9 +1,10 @@
 //! What happens when the fuel runs out: collecting garbage and checking the limits.
 
-use rewright_terms::deep;
+use rewright_terms::{Headroom, deep};
 
 use super::Machine;
 use crate::Halt;
+use crate::native::TICK;
 
 /// What a nested evaluation is taken to need of the thread's stack.
 const NESTED_BYTES: usize = 2048;
@@ -22,15 +23,25 @@ impl Machine {
             return self.meter.check_ending();
         }
         let memory = self.reclaim();
-        let steps = self.meter.is_past_step_limit().then_some(Halt::Steps);
-
-        if let Some(reason) = steps.or_else(|| self.meter.limits.interruption()).or(memory) {
+        if let Some(reason) = self.meter.overrun().or(memory) {
             self.meter.end(reason)?;
         }
         if !self.options.collects_always {
             self.meter.refuel();
         }
         Ok(())
+    }
+
+    /// Checks the limits in a long routine, which holds `bytes` in vectors. No node moves.
+    pub(crate) fn check_limits(
+        &mut self,
+        bytes: usize,
+        headroom: &mut Headroom,
+    ) -> Result<(), Halt> {
+        self.meter.burn_work(self.axioms.take_work());
+        self.meter.grant((self.meter.fuel / TICK).max(0));
+        let memory = (bytes > self.meter.limits.max_memory / 2).then_some(Halt::Memory);
+        self.meter.overrun().or(memory).map_or_else(|| headroom.assure(bytes, bytes), Err)
     }
 
     /// Collects if that is due, and tells why if the run cannot go on for lack of memory.
@@ -41,6 +52,10 @@ impl Machine {
             self.collect(
                 self.options.collects_always && self.collector.collections.is_multiple_of(8),
             );
+        }
+        let vectors = self.bytes_in_vectors();
+        if let Err(halt) = self.meter.headroom.assure(self.meter.other_memory + vectors, vectors) {
+            return Some(halt);
         }
         self.shortage(limit)?;
         self.collect(true);
@@ -58,8 +73,12 @@ impl Machine {
     pub(super) fn used_memory(&self) -> usize {
         self.heap.used_bytes()
             + self.stack.used_bytes()
-            + size_of_val(&self.held[..])
+            + self.bytes_in_vectors()
             + self.meter.other_memory
+    }
+
+    fn bytes_in_vectors(&self) -> usize {
+        size_of_val(&self.held[..]) + size_of_val(&self.languages.states[..])
     }
 
     fn collect(&mut self, is_full: bool) {

@@ -100,7 +100,7 @@ impl Machine {
                     self.heap.fields(node)[..sorts.len()].iter().map(|&field| (field, 1)).collect()
                 }
             };
-            self.axioms.charge(pieces.len());
+            self.axioms.charge(pieces.len() + self.heap.literal_words(node));
             states.clear();
             for (index, &(piece, _)) in pieces.iter().enumerate() {
                 let sort = sorts[index.min(sorts.len() - 1)];

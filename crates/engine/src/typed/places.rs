@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use rewright_automata::tree::{Membership, TreeState};
-use rewright_terms::{Head, LanguageId, OpId, SortId};
+use rewright_terms::{Head, Headroom, LanguageId, OpId, SortId};
 use smallvec::SmallVec;
 
 use super::feasible::Question;
@@ -67,6 +67,21 @@ struct Visit {
 
 type States = SmallVec<[TreeState; 4]>;
 
+/// What one pass has found, and has yet to do.
+#[derive(Default)]
+struct Survey {
+    spots: Vec<Spot>,
+    pending: Vec<Visit>,
+    /// The children that it has looked at.
+    children: usize,
+    headroom: Headroom,
+}
+
+/// A shared subject can be far larger as a tree, so the limits are checked after so many children.
+const CHECK_INTERVAL: usize = 1 << 12;
+/// About what each child takes in finding the feasible places.
+const FEASIBILITY_BYTES: usize = 64;
+
 impl Frame {
     /// Where the term is in the record.
     pub const TERM_OFFSET: u32 = 1;
@@ -93,6 +108,8 @@ impl Machine {
             for (list, frame) in candidates.iter_mut().zip(&earlier) {
                 *list = vec![frame.start as u32];
             }
+            let children: usize = spots.iter().map(|spot| self.child_count(spot.term)).sum();
+            self.check_limits(children * FEASIBILITY_BYTES, &mut Headroom::default())?;
             let automaton = &self.automaton(language).expect("a language that is covered");
             let holes = places
                 .holes
@@ -130,11 +147,11 @@ impl Machine {
         }
         let automaton = automaton.map(|(automaton, _)| automaton);
         let (term, sort) = (self.arguments[0], places.sort);
-        let mut pending =
-            vec![Visit { term, sort, parent: None, index: 0, is_twin: false, accepted }];
-        let (mut spots, mut candidates) =
-            (Vec::<Spot>::new(), vec![Vec::new(); places.holes.len()]);
-        while let Some(visit) = pending.pop() {
+        let (mut survey, mut candidates) =
+            (Survey::default(), vec![Vec::new(); places.holes.len()]);
+        survey.pending.push(Visit { term, sort, parent: None, index: 0, is_twin: false, accepted });
+        while let Some(visit) = survey.pending.pop() {
+            let spots = &mut survey.spots;
             let number = spots.len() as u32;
             let is_allowed =
                 automaton.is_none() || hole_state.is_some_and(|it| visit.accepted.contains(&it));
@@ -158,39 +175,35 @@ impl Machine {
                 twin: twin.flatten(),
                 frame: Value::NONE,
             });
-            let before = pending.len();
-            self.push_children(
-                &visit,
-                number,
-                places.holes.len(),
-                automaton.as_ref(),
-                &mut pending,
-            )?;
-            pending[before..].reverse();
-            if spots.len() * size_of::<Spot>() > self.meter.limits.max_memory / 2 {
-                return Err(Halt::Memory);
-            }
+            self.push_children(&visit, places.holes.len(), automaton.as_ref(), &mut survey)?;
         }
+        let mut spots = survey.spots;
         for number in (0..spots.len()).rev() {
             if let Spot { parent: Some(parent), end, .. } = spots[number] {
                 spots[parent as usize].end = spots[parent as usize].end.max(end);
             }
         }
-        self.axioms.charge(spots.len());
+        self.axioms.charge(survey.children % CHECK_INTERVAL + 1);
         Ok((spots, candidates))
     }
 
     fn push_children(
         &mut self,
         visit: &Visit,
-        number: u32,
         holes: usize,
         automaton: Option<&Rc<Membership>>,
-        pending: &mut Vec<Visit>,
+        survey: &mut Survey,
     ) -> Result<(), Halt> {
         let symbol = self.symbol_of(visit.term);
         let (mut previous, mut repeats) = (Value::NONE, 0);
+        let (parent, before) = (Some(survey.spots.len() as u32 - 1), survey.pending.len());
         for index in 0..self.child_count(visit.term) {
+            survey.children += 1;
+            if survey.children.is_multiple_of(CHECK_INTERVAL) {
+                self.axioms.charge(CHECK_INTERVAL);
+                let bytes = size_of_val(&survey.spots[..]) + size_of_val(&survey.pending[..]);
+                self.check_limits(bytes, &mut survey.headroom)?;
+            }
             let term = self.child(visit.term, index);
             let is_twin =
                 index > 0 && self.axioms.of(symbol).comm && self.compare(previous, term).is_eq();
@@ -202,9 +215,10 @@ impl Machine {
             let accepted = automaton.map(|it| self.accepted_below(it, visit, index)).transpose()?;
             if accepted.as_ref().is_none_or(|accepted| !accepted.is_empty()) {
                 let accepted = accepted.unwrap_or_default();
-                pending.push(Visit { term, sort, parent: Some(number), index, is_twin, accepted });
+                survey.pending.push(Visit { term, sort, parent, index, is_twin, accepted });
             }
         }
+        survey.pending[before..].reverse();
         Ok(())
     }
 

@@ -8,7 +8,7 @@ use std::{panic, thread};
 
 use rewright_db::Db;
 use rewright_run::{Evaluator, Results, Settings};
-use rewright_terms::{Cancel, Limits, Program, Query, Stop, Term};
+use rewright_terms::{Cancel, Limits, Program, Query, Stats, Stop, Term};
 
 pub(crate) struct Bounded {
     pub evaluator: Evaluator,
@@ -18,6 +18,8 @@ pub(crate) struct Bounded {
 }
 
 const MAX_MEMORY: usize = 512 << 20;
+/// Nobody waits for these runs by choice, so they get less work for a step than `eval` does.
+const TICKS_PER_STEP: u64 = 16;
 const MAX_RESULT_NODES: usize = 1 << 16;
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
@@ -34,7 +36,8 @@ pub(crate) fn bounded<T: Send>(
             self.0.cancel();
         }
     }
-    let limits = Limits { max_memory: MAX_MEMORY, ..Limits::default() };
+    let limits =
+        Limits { max_memory: MAX_MEMORY, ticks_per_step: TICKS_PER_STEP, ..Limits::default() };
     let (running, ended) = mpsc::channel::<()>();
     thread::scope(|scope| {
         let _guard = CancelOnDrop(limits.cancel.clone());
@@ -61,9 +64,19 @@ impl Bounded {
         self.limits.max_steps = Some(steps);
         let outcome = self.evaluator.run(query, &self.limits, None, results);
         // A run can use up its time without a step, so one that was stopped pays in full.
-        let spent = if outcome.stop.is_some() { steps } else { outcome.stats.rewrites + 1 };
-        self.steps_left = self.steps_left.saturating_sub(spent);
+        match outcome.stop {
+            Some(_) => self.spend(steps),
+            None => self.pay_for(&outcome.stats),
+        }
         outcome.stop
+    }
+
+    pub fn spend(&mut self, steps: u64) {
+        self.steps_left = self.steps_left.saturating_sub(steps);
+    }
+
+    pub fn pay_for(&mut self, run: &Stats) {
+        self.spend(1 + run.rewrites.max(run.ticks / TICKS_PER_STEP));
     }
 
     /// Up to `most` results. One that is too large to copy is `None`.

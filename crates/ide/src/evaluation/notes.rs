@@ -1,5 +1,7 @@
 //! What there is to say of an evaluation besides its results.
 
+use std::collections::HashSet;
+
 use rewright_run::{InnermostOnly, Miss, RuleRef, Stuck, Why};
 use rewright_terms::{
     Builtin, Condition, Head, Limits, MAX_INT_BITS, OpId, Order, Position, Rule, Stop, StopReason,
@@ -119,15 +121,19 @@ impl Narrator {
                 if !bindings.is_empty() {
                     text += &format!(" for {bindings}");
                 }
-                text += &self.values(&rule.conditions[*index as usize], values);
+                text += &self.values(&rule.conditions[*index as usize..], values);
                 (Anchor::Condition(reference.clone(), *index), text)
             }
             Miss::NotExecutable => (Anchor::Right(reference.clone()), unbound(rule)),
         }
     }
 
-    fn values(&self, condition: &Condition, values: &[Term]) -> String {
-        match (condition, values) {
+    /// What the first of these conditions came to.
+    fn values(&self, conditions: &[Condition], values: &[Term]) -> String {
+        match (&conditions[0], values) {
+            (Condition::Match { strategy: Some(_), .. }, _) if conditions.len() > 1 => {
+                ": no result both matches and meets the later conditions".to_owned()
+            }
             (Condition::Match { strategy: Some(_), .. }, _) => ": no result matches".to_owned(),
             (Condition::Holds(_), [value]) if value.as_bool().is_some() => String::new(),
             (_, [value]) => format!(": the value is `{}`", self.brief(value)),
@@ -181,7 +187,7 @@ impl Narrator {
 }
 
 fn unbound(rule: &Rule) -> String {
-    let mut bound: Vec<_> = rule.left.variables().collect();
+    let mut bound: HashSet<_> = rule.left.variables().collect();
     let uses = rule.conditions.iter().map(|it| (it.terms().collect(), it.pattern()));
     for (terms, pattern) in uses.chain([(vec![&rule.right], None)]) {
         if let Some(var) =

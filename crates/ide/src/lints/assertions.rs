@@ -2,11 +2,12 @@
 
 use rewright_db::{Db, File, Level, Meaning, TextRange, is_sound, source};
 use rewright_run::stuck_call;
-use rewright_terms::{Builtin, Head, Order, Term};
+use rewright_terms::{Builtin, Head, Limits, Order, Term};
 
 use super::UNDECIDED;
 use crate::evaluation::{Bounded, Narrator, Note, bounded};
 use crate::lint::Pass;
+use crate::matcher::witness_text;
 use crate::{Diagnostic, Doc, InlayHint, Lint, Stage};
 
 pub(crate) const PASS: Pass = Pass { lints: &[&FAILED_ASSERT], stage: Stage::Slow, run };
@@ -18,7 +19,8 @@ pub(crate) const FAILED_ASSERT: Lint = Lint {
     explanation: "\
 The term of an `assert` must evaluate to `true`, in the innermost order. Where it compares two
 terms, the report shows both normal forms. Each assertion may take 20 million steps, and those of
-one file 100 million together; past that it is `undecided`.
+one file 100 million together; past that it is `undecided`. Long searches and arithmetic on huge
+literals count as steps too.
 
 ```rw
 assert 1 + 1 == 3 // error: [failed-assert]
@@ -27,6 +29,8 @@ assert 1 + 1 == 3 // error: [failed-assert]
 
 const STEPS_PER_ASSERTION: u64 = if cfg!(test) { 10_000 } else { 20_000_000 };
 const STEPS_PER_FILE: u64 = 5 * STEPS_PER_ASSERTION;
+/// For evaluating the conditions of a stuck call again, which is slower.
+const EXPLANATION_STEPS: u64 = 100_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Verdict {
@@ -44,7 +48,7 @@ fn run(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
             Verdict::Holds => None,
             Verdict::Fails(note) => note
                 .to_diagnostic(db, file, &FAILED_ASSERT, Some(range))
-                .map(|it| it.with_witness(Narrator::of(db, file).printer().print(term))),
+                .map(|it| Diagnostic { witness: witness_text(db, file, term), ..it }),
             Verdict::Stopped(note) => note.to_diagnostic(db, file, &UNDECIDED, Some(range)),
         });
     }
@@ -129,8 +133,8 @@ fn judge(narrator: &Narrator, bounded: &mut Bounded, term: &Term) -> Verdict {
         _ => "this assertion does not evaluate to `true`".to_owned(),
     };
     let call = values.iter().flatten().find_map(|value| stuck_call(&narrator.program, value));
-    let stuck =
-        call.and_then(|call| bounded.evaluator.explain(call, Order::Innermost, &bounded.limits));
+    let limits = Limits { max_steps: Some(EXPLANATION_STEPS), ..bounded.limits.clone() };
+    let stuck = call.and_then(|call| bounded.evaluator.explain(call, Order::Innermost, &limits));
     let (help, labels) =
         stuck.map(|it| narrator.stuck(&it)).map(|it| (it.message, it.labels)).unzip();
     Verdict::Fails(Note { message, labels: labels.unwrap_or_default(), help })

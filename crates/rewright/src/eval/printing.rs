@@ -24,7 +24,7 @@ pub struct Printing<'a> {
 pub struct Printed {
     pub results: u64,
     pub stuck_call: Option<Term>,
-    /// `TimedOut` stands for any limit that was reached while printing.
+    /// `TimedOut` stands for a deadline or a cancellation that came while printing.
     pub error: Option<io::Error>,
 }
 

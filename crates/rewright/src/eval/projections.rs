@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use rewright_ide::db::line_index;
 use rewright_ide::projections::{NoResult, Request, STEPS, requests};
 use rewright_ide::{File, TextRange};
 use rewright_terms::{Budget, Limits};
 
+use super::runner::place;
 use crate::files::Files;
 use crate::outcome::{Failure, Status};
 
@@ -49,12 +49,8 @@ impl<'a> Projections<'a> {
                         ("a limit stopped this projection".to_owned(), Status::Limit)
                     }
                 };
-            let line =
-                line_index(&self.files.db, self.file).line_col(request.range.start()).line + 1;
-            return Err(Failure::Said(
-                format!("{}:{line}: {reason}", self.files.path(self.file)),
-                status,
-            ));
+            let place = place(self.files, self.file, request.range);
+            return Err(Failure::Said(format!("{place}: {reason}"), status));
         }
         Ok(())
     }

@@ -5,10 +5,11 @@ use std::collections::HashSet;
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
 
+use rewright_ide::db::line_index;
 use rewright_ide::evaluation::run::{Answer, Evaluator, RuleRef, Tracer, obstacles};
 use rewright_ide::evaluation::{LEFT_OUT, Narrator, Note, STOPPED, STUCK, TraceText, UNSERVED};
 use rewright_ide::{File, Lint, TextRange};
-use rewright_terms::{Limits, Order, Query, Stats, Stop, Term};
+use rewright_terms::{Limits, Order, Query, Stats, Stop, StopReason, Term};
 
 use super::Options;
 use super::printing::{Printed, Printing};
@@ -93,8 +94,9 @@ impl<'a> Runner<'a> {
 
         let Printed { results, stuck_call, error } = printing.into_inner().finish();
         let interruption = match error {
-            Some(error) if error.kind() != io::ErrorKind::TimedOut => return Err(error.into()),
-            Some(_) => limits.interruption(),
+            Some(error) if error.kind() == io::ErrorKind::TimedOut => limits.interruption(),
+            Some(error) if error.kind() == io::ErrorKind::OutOfMemory => Some(StopReason::Capacity),
+            Some(error) => return Err(error.into()),
             None => None,
         };
         let while_printing = interruption.map(|reason| Stop {
@@ -113,7 +115,8 @@ impl<'a> Runner<'a> {
             self.explain(&call, query, item, limits);
         } else if results == 0 {
             let hint = if detail.is_some() { "" } else { "; --trace=all shows why" };
-            note(&format!("the strategy has no result{hint}"));
+            let place = item.map(|it| format!("{}: ", place(self.files, self.file, it)));
+            note(&format!("{}the strategy has no result{hint}", place.unwrap_or_default()));
         }
         Ok(Report { status: Status::Fine, stats: outcome.stats })
     }
@@ -163,7 +166,15 @@ impl<'a> Runner<'a> {
             Some(diagnostic) => {
                 _ = Human::on(&io::stderr()).write_all(&mut io::stderr(), self.files, [&diagnostic])
             }
-            None => note(&format!("{}[{}]: {}", heading.level, heading.code, message.message)),
+            None => {
+                note(&format!("{}[{}]: {}", heading.level, heading.code, message.message));
+                message.help.iter().for_each(|help| note(&format!("  help: {help}")));
+            }
         }
     }
+}
+
+/// `nat.rw:12`
+pub fn place(files: &Files, file: File, item: TextRange) -> String {
+    format!("{}:{}", files.path(file), line_index(&files.db, file).line_col(item.start()).line + 1)
 }

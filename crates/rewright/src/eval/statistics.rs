@@ -57,7 +57,8 @@ impl Statistics {
     }
 
     pub fn lines(&self, options: &Options) -> Vec<String> {
-        let Stats { rewrites, choice_points, collections, peak_memory, symbols_read } = self.stats;
+        let Stats { rewrites, choice_points, collections, peak_memory, symbols_read, .. } =
+            self.stats;
         let is_analyzed = options.settings().analyzes_right_sides && options.trace.is_none();
         let counted =
             self.gap.is_none().then(|| self.counts[usize::from(!is_analyzed)].symbols_read);

@@ -1,6 +1,9 @@
 //! `eval` and `repl`. What their reports look like is tested by the examples in the docs.
 
-use crate::sandbox::{Run, Sandbox};
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
+
+use crate::sandbox::{BINARY, Run, Sandbox};
 
 const PROGRAM: &str = "\
 sort Nat = 0 | s(Nat)
@@ -123,4 +126,29 @@ fn the_repl_reloads_and_gives_results_one_by_one() {
         assert!(run.stderr.contains(expected), "{}", run.stderr);
     }
     assert_eq!(shell("echo '6 * 7' | rewright repl"), fine("42\n"));
+}
+
+#[test]
+fn a_strategy_without_a_result_names_its_item() {
+    let run = Sandbox::with(&[("a.rw", "eval 1\neval 2 by fail")]).run(&["eval", "a.rw"]);
+    assert!(run.stderr.starts_with("a.rw:2: the strategy has no result"), "{}", run.stderr);
+}
+
+#[test]
+fn an_interrupt_stops_the_evaluation_and_not_the_repl() {
+    let sandbox = Sandbox::with(&[("a.rw", PROGRAM)]);
+    let mut command = Command::new(BINARY);
+    command.arg("repl").arg(sandbox.path("a.rw")).args(["--timeout", "60"]);
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut repl = command.spawn().unwrap();
+    let input = b"0 by dk(id, up, repeat(up))\n:all\n6 * 7\n";
+    repl.stdin.take().unwrap().write_all(input).unwrap();
+    let mut lines = BufReader::new(repl.stdout.take().unwrap()).lines().map(Result::unwrap);
+    // After the second result it reads no more until the loop has ended.
+    assert_eq!(Vec::from_iter(lines.by_ref().take(2)), ["0", "1"]);
+    assert_eq!(sandbox.shell(&format!("kill -INT {}", repl.id())).status, 0);
+    assert_eq!(Vec::from_iter(lines), ["42"]);
+    let output = repl.wait_with_output().unwrap();
+    assert!(output.status.success());
+    assert!(String::from_utf8_lossy(&output.stderr).contains("was interrupted"));
 }

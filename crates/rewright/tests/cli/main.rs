@@ -8,6 +8,7 @@ mod expectations;
 mod files;
 mod fixtures;
 mod fmt;
+mod limits;
 mod machines;
 mod prove;
 mod sandbox;

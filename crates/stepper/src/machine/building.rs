@@ -7,6 +7,8 @@ use super::Machine;
 use crate::code::{Instruction, Templates};
 use crate::heap::{Node, Progress, Symbol, literal_bytes};
 
+const SMALL_BYTES: usize = 32;
+
 impl Machine<'_, '_> {
     /// An instance of `template`, whose variables stand for `values`, which are normal forms.
     pub(super) fn load(&mut self, template: &Term, values: &[Term], shares: bool) -> Node {
@@ -59,11 +61,7 @@ impl Machine<'_, '_> {
                 Some(value) => self.import(&value),
                 None => self.heap.allocate(symbol, Progress::Pending, args),
             },
-            None if symbol == Symbol::LITERAL => {
-                let node = self.heap.allocate(symbol, Progress::Normal, args);
-                self.heap.quote(node, source.clone());
-                node
-            }
+            None if symbol == Symbol::LITERAL => self.heap.literal(source, false),
             None => self.heap.allocate(symbol, Progress::Normal, args),
         }
     }
@@ -73,16 +71,14 @@ impl Machine<'_, '_> {
     fn fold(&self, builtin: Builtin, args: &[Node]) -> Option<Term> {
         let literal = |&arg: &Node| {
             let is_literal = self.heap.symbol(arg) == Symbol::LITERAL;
-            is_literal.then(|| self.heap.quoted(arg).clone()).filter(is_small)
+            is_literal
+                .then(|| self.heap.literal_value(arg))
+                .filter(|it| literal_bytes(it) <= SMALL_BYTES)
         };
-        let args: SmallVec<[Term; 2]> = args.iter().map(literal).collect::<Option<_>>()?;
-        match builtin.apply(&args) {
+        let args: SmallVec<[_; 2]> = args.iter().map(literal).collect::<Option<_>>()?;
+        match builtin.apply_to_atoms(&args[0], args.get(1).map(|it| &**it)) {
             Applied::Value(value) => Some(value),
             Applied::Stuck | Applied::TooLarge => None,
         }
     }
-}
-
-pub(super) fn is_small(literal: &Term) -> bool {
-    literal_bytes(literal) <= 32
 }

@@ -1,9 +1,12 @@
 //! Built-in operations, and the comparison that conditions and repeated variables share with `==`.
 
-use rewright_terms::{Applied, Builtin, StopReason, Term, canonical, deep};
+use std::borrow::Cow;
+
+use rewright_terms::{Applied, Builtin, Head, OpId, StopReason, Term, canonical, deep};
+use smallvec::SmallVec;
 
 use super::{Halting, Machine, Task};
-use crate::heap::{Node, Progress, Symbol};
+use crate::heap::{Node, Progress, Symbol, literal_bytes};
 
 /// The `next` of a frame whose `==` or `!=` has been compared.
 const COMPARED: u32 = u32::MAX;
@@ -23,21 +26,30 @@ impl Machine<'_, '_> {
             self.set_task(Task::Reduce { next: COMPARED });
             self.start_comparison(node, self.heap.arg(node, 0), self.heap.arg(node, 1));
         } else {
-            let args: Option<Vec<Term>> = self.heap.args(node).map(|arg| self.atom(arg)).collect();
-            match args.map_or(Applied::Stuck, |args| builtin.apply(&args)) {
-                Applied::Value(value) => {
-                    let result = self.import(&value);
-                    self.replace(node, result);
-                    // One operation on huge literals takes as long as many steps.
-                    if !super::building::is_small(&value) {
-                        self.poll()?;
-                    }
-                }
-                Applied::Stuck => self.settle(node),
-                Applied::TooLarge => return Err(StopReason::LiteralSize),
-            }
+            self.compute(node, builtin)?;
         }
         Ok(())
+    }
+
+    fn compute(&mut self, node: Node, builtin: Builtin) -> Halting {
+        let args = self.heap.args(node).map(|arg| self.atom(arg));
+        let (applied, work) = match args.collect::<Option<SmallVec<[_; 2]>>>() {
+            Some(args) => {
+                let (left, right) = (&*args[0], args.get(1).map(|it| &**it));
+                let words = [Some(left), right].map(|it| it.map_or(0, literal_bytes) / 4);
+                (builtin.apply_to_atoms(left, right), builtin.work(words[0], words[1]))
+            }
+            None => (Applied::Stuck, 0),
+        };
+        match applied {
+            Applied::Value(value) => {
+                let result = self.import(&value);
+                self.replace(node, result);
+            }
+            Applied::Stuck => self.settle(node),
+            Applied::TooLarge => return Err(StopReason::LiteralSize),
+        }
+        self.meter.spend(work)
     }
 
     fn reduce_lazy(&mut self, node: Node, builtin: Builtin) {
@@ -45,9 +57,11 @@ impl Machine<'_, '_> {
         if !self.demand(test, self.inspectable()) {
             return;
         }
-        let result = match self.atom(test).and_then(|test| test.as_bool()) {
-            Some(truth) => self.heap.arg(node, builtin.chosen_argument(truth)),
-            None => {
+        let result = match self.code.operator(self.heap.symbol(test)).map(|it| it.operator.id) {
+            Some(truth @ (OpId::TRUE | OpId::FALSE)) => {
+                self.heap.arg(node, builtin.chosen_argument(truth == OpId::TRUE))
+            }
+            _ => {
                 let environment = self.heap.arg(node, builtin.arity());
                 let source = self.heap.quoted(node).clone();
                 let branches = source.args()[1..].iter().map(|it| self.as_written(it, environment));
@@ -71,19 +85,19 @@ impl Machine<'_, '_> {
         let signature = &self.code.program.signature;
         match term.op().filter(|&op| !signature.op(op).axioms.is_free()) {
             Some(op) => {
-                let args = args.into_iter().map(|arg| self.export(arg));
+                let args = args.into_iter().map(|arg| self.value(arg).to_term());
                 self.import(&canonical::apply(signature, op, args))
             }
             None => self.heap.allocate(self.code.symbol(term.head()), Progress::HeadNormal, &args),
         }
     }
 
-    /// A literal or a constant, as a term.
-    fn atom(&self, node: Node) -> Option<Term> {
+    /// The value of a literal or a constant.
+    fn atom(&self, node: Node) -> Option<Cow<'_, Head>> {
         match self.heap.symbol(node) {
-            Symbol::LITERAL => Some(self.heap.quoted(node).clone()),
+            Symbol::LITERAL => Some(self.heap.literal_value(node)),
             _ if self.heap.arity(node) > 0 => None,
-            symbol => Some(Term::constant(self.code.operator(symbol)?.operator.id)),
+            symbol => Some(Cow::Owned(Head::Op(self.code.operator(symbol)?.operator.id))),
         }
     }
 
@@ -109,7 +123,9 @@ impl Machine<'_, '_> {
                 self.heap.redirect(dropped, kept);
             }
         } else if is_whole(left) && is_whole(right) {
-            self.are_equal = self.heap.are_equal(left, right);
+            let mut pairs = 0;
+            self.are_equal = self.heap.are_equal(left, right, &mut pairs);
+            self.meter.owe(pairs);
         } else if self.heap.have_one_head(left, right) {
             // The pair stays, marked, below those of its arguments.
             self.slots.push(Node::NONE);

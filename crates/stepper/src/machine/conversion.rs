@@ -1,14 +1,16 @@
 //! Between nodes and terms, without recursion and with sharing kept.
 
 use std::borrow::Cow;
+use std::convert::Infallible;
+use std::sync::LazyLock;
 
 use rewright_terms::notation::{Shape, TermView};
-use rewright_terms::{Head, Term, VarId, deep};
+use rewright_terms::{Head, Headroom, Term, VarId, deep};
 use rustc_hash::FxHashMap;
 
-use super::Machine;
+use super::{Halting, Machine};
 use crate::code::Code;
-use crate::heap::{Heap, Node, Progress, Symbol};
+use crate::heap::{Heap, Node, Progress, Symbol, TERM_NODE_BYTES};
 
 /// A result, which is printed straight from the heap.
 #[derive(Clone, Copy)]
@@ -24,41 +26,42 @@ impl Value<'_> {
     }
 
     pub fn to_term(&self) -> Term {
-        self.counted().0
+        let Ok(term) = self.copy::<Infallible>(self.root, |_| Ok(()));
+        term
     }
 
     /// A copy of a part of the result, unless that has more distinct nodes than this.
-    pub fn subterm(&self, node: Node, max_nodes: usize) -> Option<Term> {
-        self.copy(node, max_nodes).map(|(term, _)| term)
+    pub fn subterm(&self, node: Node, mut max_nodes: usize) -> Option<Term> {
+        let admit = |nodes| max_nodes.checked_sub(nodes).map(|left| max_nodes = left).ok_or(());
+        self.copy(node, admit).ok()
     }
 
-    /// The term, and the number of its nodes.
-    pub(crate) fn counted(&self) -> (Term, usize) {
-        self.copy(self.root, usize::MAX).expect("no heap is that large")
-    }
-
-    fn copy(&self, root: Node, max_nodes: usize) -> Option<(Term, usize)> {
+    /// Asks `admit` before it copies a node, and tells as how many that counts.
+    fn copy<E>(
+        &self,
+        root: Node,
+        mut admit: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<Term, E> {
         let mut terms: FxHashMap<Node, Term> = FxHashMap::default();
-        let mut pending = vec![root];
-        while let Some(&node) = pending.last() {
-            let waiting = pending.len();
-            if terms.len().max(waiting / 4) > max_nodes {
-                return None;
-            }
-            pending.extend(self.heap.args(node).filter(|arg| !terms.contains_key(arg)));
-            if pending.len() == waiting {
-                pending.pop();
+        let mut pending = vec![(root, false)];
+        while let Some((node, has_arguments)) = pending.pop() {
+            if has_arguments {
                 let args = self.heap.args(node).map(|arg| terms[&arg].clone());
                 terms.insert(node, Term::new(self.head(node), args));
+            } else if !terms.contains_key(&node) {
+                admit(1 + self.heap.arity(node) / 4)?;
+                pending.push((node, true));
+                pending.extend(self.heap.args(node).map(|arg| (arg, false)));
             }
         }
-        Some((terms[&root].clone(), terms.len()))
+        Ok(terms[&root].clone())
     }
 
     /// The first `room` symbols, and those on the way to `kept`. The rest is left out.
     pub(super) fn excerpt(&self, node: Node, room: &mut usize, kept: Option<&[u32]>) -> Term {
+        static GAP: LazyLock<Term> = LazyLock::new(|| Term::var(VarId(u32::MAX)));
         if *room == 0 && kept.is_none() {
-            return Term::var(VarId(u32::MAX));
+            return GAP.clone();
         }
         *room = room.saturating_sub(1);
         let args = (0..).zip(self.heap.args(node)).map(|(index, arg)| {
@@ -68,11 +71,11 @@ impl Value<'_> {
         Term::new(self.head(node), args)
     }
 
-    fn head(&self, node: Node) -> Head {
+    pub(super) fn head(&self, node: Node) -> Head {
         let symbol = self.heap.symbol(node);
         let op = self.code.operator(symbol).map(|code| Head::Op(code.operator.id));
         let builtin = || symbol.builtin().map(Head::Builtin);
-        op.or_else(builtin).unwrap_or_else(|| self.heap.quoted(node).head().clone())
+        op.or_else(builtin).unwrap_or_else(|| self.heap.literal_value(node).into_owned())
     }
 }
 
@@ -85,9 +88,10 @@ impl<'a> TermView<'a> for Value<'a> {
         match (self.code.operator(symbol), symbol.builtin()) {
             (Some(code), _) => Shape::Operator(&code.operator),
             (_, Some(builtin)) => Shape::Builtin(builtin),
-            _ => match self.heap.quoted(node).head() {
-                Head::Int(value) => Shape::Int(Cow::Borrowed(value)),
-                Head::Str(text) => Shape::Str(Cow::Borrowed(text)),
+            _ => match self.heap.literal_value(node) {
+                Cow::Owned(Head::Int(value)) => Shape::Int(Cow::Owned(value)),
+                Cow::Borrowed(Head::Int(value)) => Shape::Int(Cow::Borrowed(value)),
+                Cow::Borrowed(Head::Str(text)) => Shape::Str(Cow::Borrowed(text)),
                 _ => Shape::Variable("_"),
             },
         }
@@ -99,8 +103,17 @@ impl Machine<'_, '_> {
         Value { code: self.code, heap: &self.heap, root: self.heap.resolve(node) }
     }
 
-    pub(super) fn export(&self, node: Node) -> Term {
-        self.value(node).to_term()
+    /// A copy outside the heap, if the limits allow one, and about how many bytes it takes.
+    pub fn export(&mut self, node: Node) -> Halting<(Term, usize)> {
+        let (held, mut bytes, mut headroom) = (self.bytes(), 0, Headroom::default());
+        let value = Value { code: self.code, heap: &self.heap, root: self.heap.resolve(node) };
+        let term = value.copy(value.root, |nodes| {
+            bytes += nodes * TERM_NODE_BYTES;
+            self.meter.admit(held + bytes)?;
+            headroom.assure(bytes, 2 * bytes)?;
+            self.meter.spend(nodes)
+        })?;
+        Ok((term, bytes))
     }
 
     /// Brings a normal form into the heap.
@@ -111,6 +124,10 @@ impl Machine<'_, '_> {
         let mut nodes: FxHashMap<usize, Node> = FxHashMap::default();
         let mut pending = vec![root];
         while let Some(&term) = pending.last() {
+            if nodes.contains_key(&term.address()) {
+                pending.pop();
+                continue;
+            }
             let waiting = pending.len();
             pending.extend(term.args().iter().filter(|arg| !nodes.contains_key(&arg.address())));
             if pending.len() == waiting {
@@ -124,7 +141,7 @@ impl Machine<'_, '_> {
 
     fn import_node(&mut self, term: &Term, args: &[Node]) -> Node {
         match self.code.symbol(term.head()) {
-            Symbol::LITERAL => self.heap.literal(term.clone()),
+            Symbol::LITERAL => self.heap.literal(term, true),
             symbol => self.heap.allocate(symbol, Progress::Normal, args),
         }
     }

@@ -1,14 +1,14 @@
 //! Applying the equations of an operator to the node of the top frame.
 
 use rewright_automata::matching::{Action, PositionId, StateId};
-use rewright_terms::matching::{Guide, Theory};
+use rewright_terms::matching::Guide;
 use rewright_terms::{EquationRef, Order, Term, canonical};
 
 use super::{Halting, Machine, Task};
 use crate::RuleRef;
 use crate::code::{Check, Equation, Matcher, Method, OperatorCode};
 use crate::heap::{Node, Progress, Symbol};
-use crate::search::{Search, within_limits};
+use crate::search::Search;
 
 /// What a check of an equation came to.
 enum Checked {
@@ -33,8 +33,7 @@ impl<'c> Machine<'c, '_> {
 
     pub(super) fn run_automaton(&mut self, node: Node, mut state: StateId, base: u32) {
         let matcher = self.matcher_of(node);
-        while let Action::Read { position, edges, default } = &matcher.automaton.state(state).action
-        {
+        while let Action::Read { position, default, .. } = &matcher.automaton.state(state).action {
             let subterm = self.subterm(matcher, base, *position);
             if *position != PositionId::ROOT && self.heap.progress(subterm) == Progress::Pending {
                 if self.code.order != Order::Outermost {
@@ -45,10 +44,7 @@ impl<'c> Machine<'c, '_> {
             }
             self.symbols_read += 1;
             let edge = match self.heap.symbol(subterm) {
-                Symbol::LITERAL => {
-                    let head = self.heap.quoted(subterm).head();
-                    edges.iter().find(|edge| edge.0 == *head).map(|edge| edge.1)
-                }
+                Symbol::LITERAL => matcher.literal_edge(state, &self.heap.literal_value(subterm)),
                 symbol => matcher.edge(state, symbol),
             };
             match edge.or(*default) {
@@ -147,8 +143,7 @@ impl<'c> Machine<'c, '_> {
                 if !self.demand(subject, Progress::Normal) {
                     return Ok(Checked::Waits(0));
                 }
-                let (theory, term) = (Theory::from(&*self.code.program), self.export(subject));
-                within_limits(self.limits, |budget| theory.is_member(*language, &term, budget))?
+                self.is_member(*language, subject)?
             }
             Check::Compare(left, right) => {
                 self.start_comparison(node, value(left), value(right));
@@ -163,12 +158,12 @@ impl<'c> Machine<'c, '_> {
     fn has_root_of(&self, node: Node, pattern: &Term) -> bool {
         let symbol = self.heap.symbol(node);
         symbol == self.code.symbol(pattern.head())
-            && (symbol != Symbol::LITERAL || self.heap.quoted(node) == pattern)
+            && (symbol != Symbol::LITERAL || *self.heap.literal_value(node) == *pattern.head())
     }
 
     /// Reduces a call on normal forms modulo the axioms, on terms outside the heap.
     fn reduce_by_search(&mut self, node: Node, equations: &'c [(EquationRef, Guide)]) -> Halting {
-        let written = self.export(node);
+        let (written, _) = self.export(node)?;
         let signature = &self.code.program.signature;
         let subject = canonical::node(signature, written.head().clone(), written.args().to_vec());
         if subject != written {

@@ -59,8 +59,8 @@ impl Machine<'_, '_> {
         if let Some(trace) = &mut self.trace {
             trace.roots.pop();
         }
-        let (term, nodes) = self.value(node).counted();
-        self.held_bytes += nodes * TERM_NODE_BYTES;
+        let (term, bytes) = self.export(node)?;
+        self.held_bytes += bytes;
         Ok(term)
     }
 

@@ -4,7 +4,7 @@ use rewright_terms::matching::Matches;
 use rewright_terms::{Strategy, Substitution, Term, Variable};
 use rustc_hash::FxHashSet;
 
-use super::{Advance, Alternative, Goal, Scope, Search, nested, path_of, within_limits};
+use super::{Advance, Alternative, Goal, Scope, Search, nested, path_of};
 use crate::heap::TERM_NODE_BYTES;
 use crate::machine::{Halting, Machine};
 use crate::trace::{Event, TRACED_SYMBOLS};
@@ -63,7 +63,7 @@ impl<'c> Search<'c> {
                 Substitution::default(),
             );
             frontier.tested += 1;
-            if within_limits(machine.limits, |budget| matches.next(budget))?.is_some() {
+            if machine.meter.matching(|budget| matches.next(budget))?.is_some() {
                 let events = frontier.path_to(frontier.tested - 1);
                 self.or_else(machine, Alternative::Frontier(frontier));
                 if let Some(path) = path_of(machine) {

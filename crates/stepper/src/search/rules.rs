@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use rewright_terms::matching::{Guide, Match, Matches};
 use rewright_terms::{Condition, EquationRef, Program, Rule, Strategy, Term, Variable};
 
-use super::{Advance, Alternative, Goal, Instance, Scope, Search, nested, within_limits};
+use super::{Advance, Alternative, Goal, Instance, Scope, Search, nested};
 use crate::machine::{Halting, Machine, Site};
 use crate::trace::{Application, EventKind, RuleRef};
 
@@ -112,7 +112,7 @@ impl<'c> Search<'c> {
         mut matches: Box<Matches<'c>>,
         mut attempt: Attempt<'c>,
     ) -> Advance {
-        let Some(found) = within_limits(machine.limits, |budget| matches.next(budget))? else {
+        let Some(found) = machine.meter.matching(|budget| matches.next(budget))? else {
             match (attempt.condition, &attempt.reference) {
                 _ if attempt.has_matched => {}
                 (Some(_), _) => self.reject(machine, &attempt),

@@ -6,7 +6,7 @@ use rewright_terms::matching::match_syntactic;
 use rewright_terms::{
     Budget, EquationRef, Limits, Order, Position, Program, SortId, Substitution, Term, reference,
 };
-use rewright_testkit::{Features, Modulo, Rng, for_seeds, random_program, random_term};
+use rewright_testkit::{Features, Modulo, Rng, Spec, for_seeds, random_program, random_term};
 use rustc_hash::FxHashSet;
 
 use super::{ORDERS, run, stepper, steps};
@@ -190,6 +190,28 @@ fn strategies_give_the_reference_results_in_order() {
                     expected
                 );
             }
+        }
+    });
+}
+
+#[test]
+fn typed_variables_match_the_members_that_the_reference_finds() {
+    for_seeds(60, |rng| {
+        const PRODUCTIONS: [&str; 8] =
+            ["a", "b", "s(L)", "s(s(L))", "s(T)", "p(L,L)", "p(T,L)", "p(a,s(L))"];
+        let productions: Vec<&str> =
+            PRODUCTIONS.into_iter().filter(|_| rng.bool()).chain(["c"]).collect();
+        let spec = Spec::default().closed("T", "a b c s(T) p(T,T) u(T,T)").ac("u");
+        let spec = spec.language("L", "T", &productions.join(" ")).typed("member", "L");
+        let spec = spec.vars("x y", "T").ops("count(T)", "Int");
+        let spec = spec.eq("count(s(member)) -> +(1,count(member))").eq("count(s(x)) -> count(x)");
+        let spec = spec.eq("count(p(x,member)) -> +(count(x),2)").eq("count(x) -> 0");
+        let stepper = stepper(&spec.program, Order::Innermost);
+        for _ in 0..20 {
+            let subject = random_term(rng, &spec.program.signature, SortId::named("T"), 4);
+            let term = Term::app(spec.op("count"), [subject]);
+            let expected = reference::normalize(&spec.program, &term, &mut Budget::new(1 << 20));
+            assert_eq!(stepper.normalize(&term, &steps(1000)).unwrap(), expected.unwrap());
         }
     });
 }

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use dashu_int::ops::BitTest;
+
 use super::names::{is_numeral, string_literal};
 use super::{Grouping, Notation, PREFIX_PRECEDENCE, infix};
 use crate::{Builtin, IBig, Operator};
@@ -18,6 +20,13 @@ pub trait TermView<'a> {
     fn quotes_numerals(&self) -> bool {
         false
     }
+
+    /// One argument of a node that is [`Shape::Wide`].
+    fn argument(&self, node: Self::Node, index: usize) -> Self::Node {
+        let mut args = Vec::new();
+        self.shape(node, &mut args);
+        args[index]
+    }
 }
 
 pub enum Shape<'a> {
@@ -25,6 +34,8 @@ pub enum Shape<'a> {
     Operator(&'a Operator),
     /// A unary operator, applied this many times to the one argument.
     Tower(&'a Operator, u64),
+    /// An associative operator with this many arguments, which are too many to append.
+    Wide(&'a Operator, u32),
     Builtin(Builtin),
     Int(Cow<'a, IBig>),
     Str(Cow<'a, str>),
@@ -48,9 +59,7 @@ pub fn write_term<'a, V: TermView<'a>>(
     let mut room = max_bytes;
     while let Some(task) = writer.tasks.pop() {
         if writer.buffer.len() >= room {
-            writer.text("…");
-            out.write_all(&writer.buffer)?;
-            return Ok(false);
+            return writer.cut_short(out);
         }
         if writer.buffer.len() >= CHUNK {
             out.write_all(&writer.buffer)?;
@@ -60,7 +69,18 @@ pub fn write_term<'a, V: TermView<'a>>(
         match task {
             Task::Node(node, context) => {
                 let shape = view.shape(node, &mut writer.args);
-                writer.node(shape, context);
+                // The tasks for a deep term can take more memory than the term does.
+                writer.tasks.try_reserve(3 * writer.args.len() + 4)?;
+                if !writer.node(node, shape, context, room) {
+                    return writer.cut_short(out);
+                }
+            }
+            Task::Argument { node, operator, index, count } => {
+                if index + 1 < count {
+                    writer.tasks.push(Task::Argument { node, operator, index: index + 1, count });
+                }
+                let context = writer.before_argument(&operator.name, index, count);
+                writer.tasks.push(Task::Node(view.argument(node, index as usize), context));
             }
             Task::Text(text) => writer.text(text),
             Task::Infix(symbol) => {
@@ -88,10 +108,21 @@ pub fn write_term<'a, V: TermView<'a>>(
 }
 
 const CHUNK: usize = 1 << 16;
+/// A literal of up to this many bytes is never cut in two.
+const SHORT_LITERAL: usize = 80;
+/// Even the first digits of an integer with more bits than this take long to find.
+const QUICK_BITS: usize = 1 << 16;
 
 enum Task<'a, Node> {
     /// A term, and the least precedence at which it needs no parentheses.
     Node(Node, u8),
+    /// The arguments of a wide node, from this one on.
+    Argument {
+        node: Node,
+        operator: &'a Operator,
+        index: u32,
+        count: u32,
+    },
     Text(&'a str),
     Infix(&'a str),
     Open(&'a str, u64),
@@ -108,7 +139,9 @@ struct Writer<'a, Node> {
 }
 
 impl<'a, Node: Copy> Writer<'a, Node> {
-    fn node(&mut self, shape: Shape<'a>, context: u8) {
+    /// False if it is a literal that takes the buffer past `room`, and has been cut.
+    fn node(&mut self, node: Node, shape: Shape<'a>, context: u8, room: usize) -> bool {
+        let room = (room - self.buffer.len()).max(SHORT_LITERAL);
         match shape {
             Shape::Variable("_") => self.text("_"),
             Shape::Variable(name) => self.call(name),
@@ -120,6 +153,16 @@ impl<'a, Node: Copy> Writer<'a, Node> {
                 self.tasks.extend(self.args.pop().map(|arg| Task::Node(arg, 0)));
                 self.tasks.push(Task::Open(&operator.name, height));
             }
+            Shape::Wide(operator, count) => {
+                match (self.notation, infix(&operator.name)) {
+                    (Notation::Infix, Some((precedence, _))) => {
+                        self.parenthesize(context > precedence)
+                    }
+                    (Notation::Infix, None) => self.close(1),
+                    _ => self.close(u64::from(count) - 1),
+                }
+                self.tasks.push(Task::Argument { node, operator, index: 0, count });
+            }
             Shape::Builtin(Builtin::If) if self.notation == Notation::Infix => {
                 self.parenthesize(context > 0);
                 for keyword in [" else ", " then ", "if "] {
@@ -128,12 +171,46 @@ impl<'a, Node: Copy> Writer<'a, Node> {
                 }
             }
             Shape::Builtin(builtin) => self.application(builtin.symbol(), false, context),
+            Shape::Int(value) if value.bit_len() > room.saturating_mul(4).max(QUICK_BITS) => {
+                self.text(&format!("(an integer of {} bits)", value.bit_len()));
+                return false;
+            }
             Shape::Int(value) => {
                 self.parenthesize(*value < IBig::ZERO && context > PREFIX_PRECEDENCE);
-                self.text(&value.to_string());
+                return self.literal(&value.to_string(), room);
             }
-            Shape::Str(value) => self.text(&string_literal(&value)),
+            Shape::Str(value) => {
+                let start = &value[..value.floor_char_boundary(room.saturating_add(4))];
+                return self.literal(&string_literal(start), room);
+            }
         }
+        true
+    }
+
+    fn literal(&mut self, text: &str, room: usize) -> bool {
+        self.text(&text[..text.floor_char_boundary(room)]);
+        text.len() <= room
+    }
+
+    fn cut_short(mut self, out: &mut dyn Write) -> io::Result<bool> {
+        self.text("…");
+        out.write_all(&self.buffer).map(|()| false)
+    }
+
+    /// Writes what comes before an argument of a wide node, and tells its context.
+    fn before_argument(&mut self, name: &str, index: u32, count: u32) -> u8 {
+        let is_infix = self.notation == Notation::Infix;
+        if let Some(syntax) = infix(name).filter(|_| is_infix) {
+            [" ", name, " "].into_iter().filter(|_| index > 0).for_each(|part| self.text(part));
+            return operand_context(syntax, index as usize, count as usize);
+        }
+        if index > 0 {
+            self.text(self.separator());
+        }
+        if index == 0 || !is_infix && index + 1 < count {
+            self.open(name, 1);
+        }
+        0
     }
 
     fn application(&mut self, name: &'a str, is_associative: bool, context: u8) {
@@ -154,12 +231,8 @@ impl<'a, Node: Copy> Writer<'a, Node> {
                 self.parenthesize(context > precedence);
                 while let Some(arg) = self.args.pop() {
                     let index = self.args.len();
-                    let groups_here = match grouping {
-                        Grouping::Left => index == 0,
-                        Grouping::Right => index == count - 1,
-                        Grouping::Neither => false,
-                    };
-                    self.tasks.push(Task::Node(arg, precedence + u8::from(!groups_here)));
+                    let context = operand_context((precedence, grouping), index, count);
+                    self.tasks.push(Task::Node(arg, context));
                     if index > 0 {
                         self.tasks.push(Task::Infix(name));
                     }
@@ -241,4 +314,25 @@ impl<'a, Node: Copy> Writer<'a, Node> {
     fn text(&mut self, text: &str) {
         self.buffer.extend_from_slice(text.as_bytes());
     }
+}
+
+/// The least precedence at which one of `count` operands needs no parentheses.
+fn operand_context((precedence, grouping): (u8, Grouping), index: usize, count: usize) -> u8 {
+    let groups_here = match grouping {
+        Grouping::Left => index == 0,
+        Grouping::Right => index == count - 1,
+        Grouping::Neither => false,
+    };
+    precedence + u8::from(!groups_here)
+}
+
+#[test]
+fn a_long_literal_is_cut_short() {
+    use crate::{Signature, Term};
+    let signature = Signature::default();
+    let brief = |term| super::Printer::new(&signature, Notation::Infix).print_within(&term, 10);
+    assert_eq!(brief(Term::int(IBig::from(10).pow(30))), format!("1{}", "0".repeat(30)));
+    assert_eq!(brief(Term::int(IBig::from(10).pow(300))), format!("1{}…", "0".repeat(79)));
+    assert_eq!(brief(Term::int(IBig::ONE << 1_000_000)), "(an integer of 1000001 bits)…");
+    assert_eq!(brief(Term::string("é".repeat(300))), format!("\"{}…", "é".repeat(39)));
 }
