@@ -1,7 +1,7 @@
 //! Terms on which to try a strategy.
 
 use indexmap::IndexSet;
-use rewright_terms::determinism::{reachable, subject_sorts};
+use rewright_terms::determinism::reachable;
 use rewright_terms::unification::unifiers;
 use rewright_terms::{
     Budget, Head, OpId, Program, Rule, SortId, Strategy, Substitution, Term, Undecided, VarId,
@@ -34,7 +34,7 @@ pub fn subjects(program: &Program, strategy: &Strategy, budget: &mut Budget) -> 
         integers: integers_near_literals(&rules),
         found: IndexSet::new(),
     };
-    let is_traversal = subject_sorts(program, strategy) == [None];
+    let is_traversal = rules.is_empty() || reachable(program, strategy).any(Strategy::is_traversal);
     // What was found before the budget ran out is still worth trying.
     _ = sampler.sample(&rules, is_traversal, budget);
     sampler.found.into_iter().take(MAX_SUBJECTS).collect()

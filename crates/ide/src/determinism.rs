@@ -4,7 +4,7 @@ mod blame;
 
 use rewright_db::ast::ItemKind;
 use rewright_db::{Db, File, FilePosition, Meaning, Symbol, TextSize, is_sound, source};
-use rewright_terms::determinism::{Inference, Most, Outcomes};
+use rewright_terms::determinism::{Calls, Inference, Most, Outcomes};
 use rewright_terms::{Determinism, Name, Program, Strategy};
 
 pub(crate) use self::blame::{Blame, Trait};
@@ -42,7 +42,7 @@ pub(crate) fn hints(db: &dyn Db, file: File) -> Vec<InlayHint> {
     if !is_sound(db, file) {
         return Vec::new();
     }
-    let mut inference = Inference::new(&program);
+    let (mut inference, calls) = (Inference::new(program.clone()), Calls::of(&program));
     let hints = source.meanings().filter_map(|(id, found)| {
         let item = &source.module[id];
         let (offset, prefix, outcomes) = match (found, &item.kind) {
@@ -51,7 +51,7 @@ pub(crate) fn hints(db: &dyn Db, file: File) -> Vec<InlayHint> {
                 (item.range.end(), "", inference.of_rule(rule, Some(sort)))
             }
             (Meaning::Declaration(Symbol::Strategy(name)), ItemKind::Strategy(written)) => {
-                let outcomes = inference.of_subjects(&call(name));
+                let outcomes = inference.of_subjects(&call(name), &calls);
                 match written.declared {
                     Some((declared, _)) if declared == outcomes.determinism() => return None,
                     Some((_, range)) => (range.end(), "inferred: ", outcomes),
@@ -86,7 +86,7 @@ pub(crate) fn hover(db: &dyn Db, FilePosition { file, offset }: FilePosition) ->
         return None;
     }
     let mut blame = Blame::new(&narrator);
-    let outcomes = blame.inference.of_subjects(&strategy);
+    let outcomes = blame.outcomes(&strategy);
     let mut reasons = Vec::new();
     if outcomes.can_fail {
         reasons.push(format!("It can fail: {}.", blame.reason(&strategy, Trait::CanFail)));

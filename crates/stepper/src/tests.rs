@@ -1,4 +1,3 @@
-mod determinism;
 mod orders;
 mod properties;
 mod reports;

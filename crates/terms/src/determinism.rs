@@ -1,29 +1,40 @@
 //! How many results a strategy can have, after Kirchner and Moreau, *Promoting rewriting to a
 //! programming language*, §5. Recursion is solved as a least fixpoint.
 
+mod calls;
 mod outcomes;
 mod patterns;
-mod reach;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+pub use calls::{Calls, reachable};
 pub use outcomes::{Most, Outcomes};
 pub use patterns::Patterns;
-pub use reach::{left_recursion, reachable, subject_sorts};
 
 use crate::{Choice, Condition, Name, Program, Rule, SortId, Strategy, deep};
 
 /// Answers questions about the strategies of one program, and remembers what it has solved.
 ///
 /// A question names the sort of the subject, or `None` for a term of any sort.
-pub struct Inference<'a> {
-    program: &'a Program,
-    patterns: Patterns<'a>,
+pub struct Inference {
+    program: Arc<Program>,
+    patterns: Patterns,
     unknowns: IndexMap<Unknown, Estimate, FxBuildHasher>,
-    stale: Vec<usize>,
-    /// The unknown that is being computed, and so depends on those it reads.
+    stale: VecDeque<usize>,
+    pass: Pass,
+}
+
+/// One computation of an unknown, or of the answer to a question.
+#[derive(Default)]
+struct Pass {
+    /// The unknown, which depends on those that it reads.
     reader: Option<usize>,
+    /// By address, parts on terms of any sort. Each level of a nest would ask for those below again.
+    on_any_term: FxHashMap<usize, Outcomes>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -42,19 +53,20 @@ struct Argument {
 struct Estimate {
     outcomes: Outcomes,
     readers: FxHashSet<usize>,
+    is_stale: bool,
 }
 
 /// Past this many unknowns, a call is no longer solved apart for each list of arguments.
 const MAX_UNKNOWNS: usize = 1 << 16;
 
-impl<'a> Inference<'a> {
-    pub fn new(program: &'a Program) -> Inference<'a> {
+impl Inference {
+    pub fn new(program: Arc<Program>) -> Inference {
         Inference {
+            patterns: Patterns::new(program.clone()),
             program,
-            patterns: Patterns::new(program),
             unknowns: IndexMap::default(),
-            stale: Vec::new(),
-            reader: None,
+            stale: VecDeque::new(),
+            pass: Pass::default(),
         }
     }
 
@@ -71,61 +83,87 @@ impl<'a> Inference<'a> {
         self.solved(|this| this.condition(rule, index))
     }
 
-    /// The outcomes on the sorts that a strategy is written for: see [`subject_sorts`].
-    pub fn of_subjects(&mut self, strategy: &Strategy) -> Outcomes {
-        let sorts = subject_sorts(self.program, strategy);
+    /// The outcomes on the sorts that a strategy is written for.
+    pub fn of_subjects(&mut self, strategy: &Strategy, calls: &Calls) -> Outcomes {
+        let sorts = calls.subject_sorts(strategy);
         sorts.into_iter().fold(Outcomes::ENDLESS, |all, sort| all.join(self.of(strategy, sort)))
     }
 
-    pub fn patterns(&self) -> &Patterns<'a> {
+    pub fn patterns(&self) -> &Patterns {
         &self.patterns
     }
 
     fn solved(&mut self, question: impl Fn(&mut Self) -> Outcomes) -> Outcomes {
         loop {
-            self.reader = None;
+            self.pass = Pass::default();
             let answer = question(self);
             if self.stale.is_empty() {
                 return answer;
             }
-            while let Some(index) = self.stale.pop() {
+            while let Some(index) = self.stale.pop_front() {
                 self.update(index);
             }
         }
     }
 
     fn update(&mut self, index: usize) {
-        self.reader = Some(index);
-        let (unknown, _) = self.unknowns.get_index(index).expect("stale unknowns exist");
+        let pass = Pass { reader: Some(index), ..Pass::default() };
+        let outer = std::mem::replace(&mut self.pass, pass);
+        let (unknown, estimate) = self.unknowns.get_index_mut(index).expect("it has been read");
+        estimate.is_stale = false;
+        let program = self.program.clone();
         let found = match unknown.clone() {
-            Unknown::Rules(name, sort) => self.rules(&name, sort),
-            Unknown::Call(name, sort, arguments) => match self.program.strategies.get(&name) {
-                Some(definition) => self.strategy(&definition.body, sort, &arguments),
-                None => Outcomes::NONDET,
-            },
+            Unknown::Rules(name, sort) => {
+                program.rules.get(&name).map(|rules| self.rules(rules, sort))
+            }
+            Unknown::Call(name, sort, arguments) => {
+                program.strategies.get(&name).map(|it| self.strategy(&it.body, sort, &arguments))
+            }
         };
+        self.pass = outer;
         let estimate = &mut self.unknowns[index];
-        let joined = estimate.outcomes.join(found);
-        if joined != estimate.outcomes {
-            estimate.outcomes = joined;
-            self.stale.extend(&estimate.readers);
+        let joined = estimate.outcomes.join(found.unwrap_or(Outcomes::NONDET));
+        if std::mem::replace(&mut estimate.outcomes, joined) != joined {
+            // Each registers again when it is computed anew.
+            for reader in std::mem::take(&mut estimate.readers) {
+                if !std::mem::replace(&mut self.unknowns[reader].is_stale, true) {
+                    self.stale.push_back(reader);
+                }
+            }
         }
     }
 
+    /// A new unknown is computed at once, so only one in a recursion is ever computed again.
     fn read(&mut self, unknown: Unknown) -> Outcomes {
+        let count = self.unknowns.len();
         let entry = self.unknowns.entry(unknown);
         let index = entry.index();
-        let estimate = entry.or_insert_with(|| {
-            self.stale.push(index);
-            Estimate { outcomes: Outcomes::ENDLESS, readers: FxHashSet::default() }
-        });
-        estimate.readers.extend(self.reader);
+        let readers = FxHashSet::default();
+        entry.or_insert(Estimate { outcomes: Outcomes::ENDLESS, readers, is_stale: false });
+        if index == count {
+            deep(|| self.update(index));
+        }
+        let estimate = &mut self.unknowns[index];
+        estimate.readers.extend(self.pass.reader);
         estimate.outcomes
+    }
+
+    fn part(&mut self, part: &Strategy, sort: Option<SortId>, scope: &[Argument]) -> Outcomes {
+        if sort.is_some() {
+            return deep(|| self.strategy(part, sort, scope));
+        }
+        let address = std::ptr::from_ref(part).addr();
+        if let Some(&known) = self.pass.on_any_term.get(&address) {
+            return known;
+        }
+        let outcomes = deep(|| self.strategy(part, None, scope));
+        self.pass.on_any_term.insert(address, outcomes);
+        outcomes
     }
 
     /// `sort` is that of the enclosing call, or `None` once a traversal has left its subject.
     fn strategy(&mut self, whole: &Strategy, sort: Option<SortId>, scope: &[Argument]) -> Outcomes {
-        let mut on = |part: &Strategy, sort| deep(|| self.strategy(part, sort, scope));
+        let mut on = |part: &Strategy, sort| self.part(part, sort, scope);
         match whole {
             Strategy::Id => Outcomes::DET,
             Strategy::Fail => Outcomes::FAIL,
@@ -161,10 +199,9 @@ impl<'a> Inference<'a> {
         scope: &[Argument],
     ) -> Outcomes {
         let known = if self.unknowns.len() < MAX_UNKNOWNS { arguments } else { &[] };
-        let describe = |argument| {
-            let on_any_term = deep(|| self.strategy(argument, None, scope));
-            let on_subject = sort.map(|_| deep(|| self.strategy(argument, sort, scope)));
-            Argument { on_subject: on_subject.unwrap_or(on_any_term), on_any_term }
+        let describe = |argument| Argument {
+            on_any_term: self.part(argument, None, scope),
+            on_subject: self.part(argument, sort, scope),
         };
         let arguments = known.iter().map(describe).collect();
         self.read(Unknown::Call(name.clone(), sort, arguments))
@@ -181,7 +218,7 @@ impl<'a> Inference<'a> {
             if index > 0 && !self.patterns.may_follow(&parts[index - 1], part) {
                 return all.then(Outcomes::FAIL);
             }
-            all = all.then(deep(|| self.strategy(part, sort, scope)));
+            all = all.then(self.part(part, sort, scope));
         }
         all
     }
@@ -198,13 +235,12 @@ impl<'a> Inference<'a> {
             Choice::Dk | Choice::Dc | Choice::DcOne => Outcomes::either,
             Choice::First | Choice::FirstOne => Outcomes::or_else,
         };
-        let each = parts.iter().map(|part| deep(|| self.strategy(part, sort, scope)));
+        let each = parts.iter().map(|part| self.part(part, sort, scope));
         let all = each.fold(Outcomes::FAIL, combine);
         if matches!(choice, Choice::DcOne | Choice::FirstOne) { all.cut() } else { all }
     }
 
-    fn rules(&mut self, name: &Name, sort: Option<SortId>) -> Outcomes {
-        let Some(rules) = self.program.rules.get(name) else { return Outcomes::NONDET };
+    fn rules(&mut self, rules: &[Arc<Rule>], sort: Option<SortId>) -> Outcomes {
         let overlap = self.patterns.overlapping(rules).is_some();
         let combine = if overlap { Outcomes::union } else { Outcomes::either };
         rules.iter().map(|rule| self.rule(rule, sort)).fold(Outcomes::FAIL, combine)

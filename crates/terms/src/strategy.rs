@@ -71,6 +71,12 @@ impl Strategy {
         parts!(self, std::slice::from_mut)
     }
 
+    /// Whether it applies its part to the children of a term, which may have any sorts.
+    pub fn is_traversal(&self) -> bool {
+        use Strategy::*;
+        matches!(self, One(_) | All(_) | TopDown(_) | BottomUp(_) | Innermost(_))
+    }
+
     /// This strategy and all that it is made of, from the left. It does not look into definitions.
     pub fn descendants(&self) -> impl Iterator<Item = &Strategy> {
         let mut pending = vec![self];

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rewright_terms::{
     Axioms, Choice, Condition, Head, LanguageId, OpId, Production, Program, Rule, SortId, Strategy,
-    StrategyDefinition, Term, VarId, Variable,
+    Term, VarId, Variable,
 };
 
 use crate::{Rng, Spec};
@@ -173,9 +173,7 @@ impl<'a> Modulo<'a> {
         let step =
             Strategy::Sequence(vec![Strategy::Parameter(0), self.strategy_in(1, true), again]);
         let body = Strategy::Choice(self.choice(), vec![step, self.strategy_in(1, true)]);
-        let (name, parameters) = ("s".into(), vec!["p".into()]);
-        let definition = StrategyDefinition { name, parameters, declared: None, body };
-        self.spec.program.strategies.insert("s".into(), Arc::new(definition));
+        self.spec.define_strategy("s", &["p"], body);
     }
 
     pub fn program(&self) -> &Program {

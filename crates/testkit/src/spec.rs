@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rewright_terms::notation::{Notation, Printer};
 use rewright_terms::{
-    Builtin, Condition, Head, IBig, OpId, Operator, Program, Rule, SortId, SortKind, Term, VarId,
-    Variable,
+    Builtin, Condition, Head, IBig, OpId, Operator, Program, Rule, SortId, SortKind, Strategy,
+    StrategyDefinition, Term, VarId, Variable,
 };
 
 /// A program under construction. Every term is in prefix form, built-ins too: `if(<(x,1),a,b)`.
@@ -57,6 +57,12 @@ impl Spec {
         let equation = self.rule(text);
         self.program.add_equation(equation);
         self
+    }
+
+    pub fn define_strategy(&mut self, name: &str, parameters: &[&str], body: Strategy) {
+        let parameters = parameters.iter().map(|&it| it.into()).collect();
+        let definition = StrategyDefinition { name: name.into(), parameters, declared: None, body };
+        self.program.strategies.insert(name.into(), Arc::new(definition));
     }
 
     /// `LEFT -> RIGHT`, then any of `| TERM`, `| A = B`, `| A <> B` and `| PATTERN := TERM`.

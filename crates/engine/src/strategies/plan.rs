@@ -7,6 +7,7 @@ use rewright_terms::{Choice, Name, Program, Strategy, Term, Variable, deep};
 use rustc_hash::FxHashMap;
 
 use crate::form::FunctionId;
+use crate::machine::Meter;
 use crate::{Machine, Value};
 
 #[derive(Default)]
@@ -14,7 +15,7 @@ pub(crate) struct Plan {
     nodes: Vec<Node>,
     /// A strategy's node, and whether that may be one compiled function.
     ids: FxHashMap<(Strategy, bool), NodeId>,
-    outcomes: FxHashMap<Strategy, Outcomes>,
+    inference: Option<Inference>,
     functions: FxHashMap<Derived, FunctionId>,
     /// The search of the current query: its choices, and its subject until it has begun.
     pub query: Option<(NodeId, [Value; 2])>,
@@ -82,6 +83,7 @@ impl Machine {
     fn pending_node(&mut self, strategy: &Strategy, may_compile: bool) -> NodeId {
         let Plan { nodes, ids, .. } = &mut self.plan;
         *ids.entry((strategy.clone(), may_compile)).or_insert_with(|| {
+            charge_for_copies(&mut self.meter, strategy);
             nodes.push(Node::Pending(Rc::new(strategy.clone()), may_compile));
             NodeId(nodes.len() as u32 - 1)
         })
@@ -110,17 +112,17 @@ impl Machine {
     }
 
     pub(crate) fn outcomes(&mut self, strategy: &Strategy) -> Outcomes {
-        let infer = || Inference::new(&self.program).of(strategy, None);
-        *self.plan.outcomes.entry(strategy.clone()).or_insert_with(infer)
+        let inference = &mut self.plan.inference;
+        inference.get_or_insert_with(|| Inference::new(self.program.clone())).of(strategy, None)
     }
 
     pub(crate) fn derived(&mut self, derived: Derived) -> FunctionId {
-        let functions = &mut self.functions;
-        *self
-            .plan
-            .functions
-            .entry(derived)
-            .or_insert_with_key(|derived| functions.add(derived.clone()))
+        *self.plan.functions.entry(derived).or_insert_with_key(|derived| {
+            if let Derived::First(strategy) = derived {
+                charge_for_copies(&mut self.meter, strategy);
+            }
+            self.functions.add(derived.clone())
+        })
     }
 
     fn unfold(&mut self, whole: &Strategy) -> Node {
@@ -216,6 +218,13 @@ fn substitute(strategy: &mut Strategy, arguments: &[Strategy]) {
         Strategy::Parameter(index) => *strategy = arguments[*index as usize].clone(),
         _ => strategy.parts_mut().iter_mut().for_each(|part| deep(|| substitute(part, arguments))),
     }
+}
+
+/// Each level of a nest keeps two copies of all that is below it, which the limits must see.
+fn charge_for_copies(meter: &mut Meter, strategy: &Strategy) {
+    let bytes = 2 * strategy.descendants().count() * size_of::<Strategy>();
+    meter.other_memory += bytes;
+    meter.burn_work(bytes / size_of::<Value>());
 }
 
 fn has_parameters(strategy: &Strategy) -> bool {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rewright_engine::{Machine, Options};
-use rewright_terms::{Choice, Limits, Stats, StopReason, Strategy, StrategyDefinition};
+use rewright_terms::{Choice, Limits, Stats, StopReason, Strategy};
 use rewright_testkit::Spec;
 
 use crate::machine;
@@ -15,16 +15,6 @@ fn counter() -> Spec {
 
 fn rule(name: &str) -> Strategy {
     Strategy::Rule(name.into())
-}
-
-fn define(spec: &mut Spec, name: &str, body: Strategy) {
-    let definition = StrategyDefinition {
-        name: name.into(),
-        parameters: vec!["p".into()],
-        declared: None,
-        body,
-    };
-    spec.program.strategies.insert(name.into(), Arc::new(definition));
 }
 
 fn take(
@@ -55,7 +45,7 @@ fn deterministic_loops_set_no_choice_point_and_take_flat_memory() {
     let mut spec = counter();
     let again = Strategy::Call("loop".into(), vec![Strategy::Parameter(0)]);
     let step = Strategy::Sequence(vec![Strategy::Parameter(0), again]);
-    define(&mut spec, "loop", Strategy::Choice(Choice::First, vec![step, Strategy::Id]));
+    spec.define_strategy("loop", &["p"], Strategy::Choice(Choice::First, vec![step, Strategy::Id]));
     let repeat = Strategy::Repeat(Box::new(rule("down")));
     let innermost = Strategy::Innermost(Box::new(rule("down")));
     for strategy in [&repeat, &innermost, &Strategy::Call("loop".into(), vec![rule("down")])] {
@@ -83,7 +73,7 @@ fn arguments_may_grow_without_bound() {
     let mut spec = counter();
     let longer = Strategy::Sequence(vec![Strategy::Parameter(0), rule("up")]);
     let parts = vec![Strategy::Parameter(0), Strategy::Call("count".into(), vec![longer])];
-    define(&mut spec, "count", Strategy::Choice(Choice::Dk, parts));
+    spec.define_strategy("count", &["p"], Strategy::Choice(Choice::Dk, parts));
     let count = Strategy::Call("count".into(), vec![Strategy::Id]);
     let results = take(&spec, &mut machine(&spec, Limits::default()), "c(0)", &count, 100);
     assert_eq!(results, Vec::from_iter((0..100).map(|n| format!("c({n})"))));
@@ -93,7 +83,11 @@ fn arguments_may_grow_without_bound() {
 fn a_limit_stops_every_kind_of_loop() {
     let mut spec = counter();
     let call = Strategy::Call("left".into(), vec![Strategy::Id]);
-    define(&mut spec, "left", Strategy::Choice(Choice::Dk, vec![call.clone(), Strategy::Id]));
+    spec.define_strategy(
+        "left",
+        &["p"],
+        Strategy::Choice(Choice::Dk, vec![call.clone(), Strategy::Id]),
+    );
     let endless = Strategy::Sequence(vec![Strategy::Iterate(Box::new(rule("up"))), Strategy::Fail]);
     let limits = Limits { max_steps: Some(1000), max_memory: 1 << 20, ..Limits::default() };
     let mut machine = machine(&spec, limits.clone());
@@ -108,6 +102,15 @@ fn a_limit_stops_every_kind_of_loop() {
         assert_eq!((stop.reason, stop.repeating_rules), (reason, vec![("up".into(), 0); names]));
         assert_eq!(machine.next_result(), Ok(None));
     }
+}
+
+#[test]
+fn compiling_a_deep_nest_counts_towards_the_memory_limit() {
+    let spec = counter();
+    let nest = (0..400).fold(rule("up"), |inner, _| Strategy::TopDown(Box::new(inner)));
+    let mut machine = machine(&spec, Limits { max_memory: 1 << 20, ..Limits::default() });
+    machine.start(&spec.term("c(0)"), &nest).unwrap();
+    assert_eq!(machine.next_result().unwrap_err().reason, StopReason::Memory);
 }
 
 #[test]

@@ -4,15 +4,19 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use rewright_run::RuleRef;
-use rewright_terms::determinism::{Inference, Most, Outcomes, subject_sorts};
+use rewright_terms::determinism::{Calls, Inference, Most, Outcomes};
 use rewright_terms::{Choice, Condition, Name, Rule, SortId, Strategy};
 
 use crate::evaluation::Narrator;
 
 pub(crate) struct Blame<'a> {
     narrator: &'a Narrator,
-    pub inference: Inference<'a>,
+    pub inference: Inference,
+    pub calls: Calls<'a>,
 }
+
+/// A reason is looked for through at most this many definitions.
+const MAX_CALLS: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Trait {
@@ -41,12 +45,18 @@ impl Trait {
 
 impl<'a> Blame<'a> {
     pub fn new(narrator: &'a Narrator) -> Blame<'a> {
-        Blame { narrator, inference: Inference::new(&narrator.program) }
+        let program = &narrator.program;
+        Blame { narrator, inference: Inference::new(program.clone()), calls: Calls::of(program) }
+    }
+
+    /// The outcomes of a strategy on the sorts that it is written for.
+    pub fn outcomes(&mut self, strategy: &Strategy) -> Outcomes {
+        self.inference.of_subjects(strategy, &self.calls)
     }
 
     /// A clause that says why a strategy has the trait on the sorts that it is written for.
     pub fn reason(&mut self, strategy: &Strategy, wanted: Trait) -> String {
-        let sorts = subject_sorts(&self.narrator.program, strategy);
+        let sorts = self.calls.subject_sorts(strategy);
         let sort = sorts.into_iter().find(|&sort| wanted.is_in(self.inference.of(strategy, sort)));
         self.reason_on(strategy, sort.flatten(), wanted)
     }
@@ -64,7 +74,9 @@ impl<'a> Blame<'a> {
         loop {
             let parts = match strategy {
                 Strategy::Rule(name) => return self.of_rules(name, sort, wanted),
-                Strategy::Call(name, arguments) if arguments.is_empty() && seen.insert(name) => {
+                Strategy::Call(name, arguments)
+                    if arguments.is_empty() && seen.len() < MAX_CALLS && seen.insert(name) =>
+                {
                     parameters = &program.strategies[name].parameters;
                     std::slice::from_ref(&program.strategies[name].body)
                 }

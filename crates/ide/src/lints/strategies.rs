@@ -3,6 +3,7 @@
 mod faults;
 #[cfg(test)]
 mod tests;
+mod trials;
 
 use rewright_db::ast::{self, ExprId, ItemId, ItemKind};
 use rewright_db::{Db, File, Level, Meaning, Symbol, is_sound, program, source};
@@ -12,6 +13,7 @@ use self::faults::{Fault, Kind, faults_of};
 use super::UNDECIDED;
 use crate::determinism::keyword;
 use crate::lint::Pass;
+use crate::matcher::witness_text;
 use crate::{Diagnostic, Fix, Lint, Stage, TextEdit};
 
 pub(crate) const PASS: Pass =
@@ -101,7 +103,8 @@ fn run(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
             Kind::Unproved => (&UNDECIDED, declared),
         };
         let mut diagnostic = Diagnostic::new(lint, source.locate(range), message);
-        (diagnostic.witness, diagnostic.notes) = (witness.clone(), note.iter().cloned().collect());
+        diagnostic.witness = witness.as_ref().and_then(|term| witness_text(db, file, term));
+        diagnostic.notes.extend(note.clone());
         if let Kind::Mismatch(inferred) = kind {
             let (title, text) =
                 (format!("Declare it `{}`", keyword(*inferred)), keyword(*inferred));

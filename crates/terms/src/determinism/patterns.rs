@@ -10,8 +10,8 @@ use crate::{
     Builtin, Condition, Head, OpId, Program, Rule, SortId, SortKind, Strategy, Term, VarId,
 };
 
-pub struct Patterns<'a> {
-    program: &'a Program,
+pub struct Patterns {
+    program: Arc<Program>,
     /// The sorts in which a stuck `if` can be a value.
     sorts_of_ifs: OnceCell<FxHashSet<SortId>>,
 }
@@ -25,8 +25,8 @@ enum Side {
     Right,
 }
 
-impl<'a> Patterns<'a> {
-    pub(super) fn new(program: &'a Program) -> Patterns<'a> {
+impl Patterns {
+    pub(super) fn new(program: Arc<Program>) -> Patterns {
         Patterns { program, sorts_of_ifs: OnceCell::new() }
     }
 
@@ -114,10 +114,7 @@ impl<'a> Patterns<'a> {
     }
 
     /// Rules, one of which is the first (left) or last (right) step of any success.
-    fn rules_at<'s>(&self, side: Side, strategy: &'s Strategy) -> Option<Vec<&'s Rule>>
-    where
-        'a: 's,
-    {
+    fn rules_at<'s>(&'s self, side: Side, strategy: &'s Strategy) -> Option<Vec<&'s Rule>> {
         let mut rules: Vec<&Rule> = Vec::new();
         let mut seen = FxHashSet::default();
         let mut pending = vec![strategy];
@@ -186,10 +183,7 @@ impl<'a> Patterns<'a> {
     /// An equation whose root has an identity can also apply to any other term of its sort.
     fn may_be_rewritten(&self, op: OpId) -> bool {
         let signature = &self.program.signature;
-        let mut rivals = signature.operators_of(signature.op(op).result);
-        rivals.any(|rival| {
-            (rival.id == op || rival.axioms.identity.is_some())
-                && !self.program.equations_of(rival.id).is_empty()
-        })
+        let rivals = signature.collapsing_of(signature.op(op).result).map(|rival| rival.id);
+        rivals.chain([op]).any(|op| !self.program.equations_of(op).is_empty())
     }
 }

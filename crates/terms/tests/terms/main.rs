@@ -1,5 +1,6 @@
 //! The plain meaning, against brute force and known answers.
 
+mod determinism;
 mod modulo;
 mod priority;
 mod reference;

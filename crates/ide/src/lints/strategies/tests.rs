@@ -146,3 +146,26 @@ strategy user = s2; tick";
     "#]],
     );
 }
+
+#[test]
+fn a_witness_is_one_that_can_be_written() {
+    let program = "
+sort Nat = 0 | s(Nat)
+sort Bit = 1
+var n: Nat
+var bit: Bit
+rule same: n -> n
+rule keep: bit -> bit
+strategy both: semi = dk(same, same)
+strategy bits: semi = dk(keep, keep)";
+    let expected = expect![[r#"
+        semi: `both` is declared `semi`, but `s(0) by both` gives `s(0)` twice
+          witness: s(0)
+          note: several alternatives of `dk(same, same)` may succeed on one term
+          fix: Declare it `multi`
+        semi: `bits` is declared `semi`, but `1 by bits` gives `1` twice
+          note: several alternatives of `dk(keep, keep)` may succeed on one term
+          fix: Declare it `multi`
+    "#]];
+    check_lint(&MISMATCH, "/a.rw", program, expected);
+}
