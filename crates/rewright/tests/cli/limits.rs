@@ -78,11 +78,12 @@ fn a_typed_variable_reads_a_shared_term_once_in_every_order() {
 #[test]
 #[cfg(target_os = "linux")]
 fn short_address_space_stops_only_a_run_that_needs_more() {
-    let eval = "ulimit -v 500000; rewright eval a.rw";
+    let eval = "ulimit -v 400000; rewright eval a.rw";
     for order in ["innermost", "adaptive"] {
         assert_eq!(shell(&format!("{eval} 'sum(1000)' --order {order}")).stdout, "500500\n");
-        check_stop(&format!("{eval} 'hoard(text(20), nil)' --order {order}"), "system grants");
     }
+    check_stop(&format!("{eval} 'sum(-1)'"), "system grants");
+    check_stop(&format!("{eval} 'hoard(text(20), nil)' --order adaptive"), "system grants");
     check_stop(&format!("{eval} 'has_odd(tree(60))'"), "system grants");
     check_stop(&format!("{eval} 'dive(0)' --engine table"), "system grants");
 }

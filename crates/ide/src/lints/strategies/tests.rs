@@ -151,7 +151,8 @@ strategy user = s2; tick";
 fn a_witness_is_one_that_can_be_written() {
     let program = "
 sort Nat = 0 | s(Nat)
-sort Bit = 1
+sort Bit = on
+sort Lamp = on
 var n: Nat
 var bit: Bit
 rule same: n -> n
@@ -163,7 +164,7 @@ strategy bits: semi = dk(keep, keep)";
           witness: s(0)
           note: several alternatives of `dk(same, same)` may succeed on one term
           fix: Declare it `multi`
-        semi: `bits` is declared `semi`, but `1 by bits` gives `1` twice
+        semi: `bits` is declared `semi`, but `on by bits` gives `on` twice
           note: several alternatives of `dk(keep, keep)` may succeed on one term
           fix: Declare it `multi`
     "#]];
