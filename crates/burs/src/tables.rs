@@ -1,5 +1,7 @@
 //! The smallest tables that choose the rules of a cheapest cover.
 
+use std::sync::Arc;
+
 use rewright_automata::tree::{Builder, Construction, SymbolId, TreeAutomaton};
 use rewright_terms::{Budget, Input, Machine, Program, Undecided};
 use rustc_hash::FxHashSet;
@@ -95,7 +97,8 @@ impl Tables {
             states: tree_states(automaton),
             transitions: tables().map(|table| table.targets.len()).sum(),
             unfolded_transitions: unfolded.fold(0, u128::saturating_add),
-            folds: folds.collect::<FxHashSet<_>>().len(),
+            // In a minimal automaton, equal folds are one allocation.
+            folds: folds.map(Arc::as_ptr).collect::<FxHashSet<_>>().len(),
         }
     }
 }

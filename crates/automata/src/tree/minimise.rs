@@ -9,6 +9,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Fold, Table, TreeAutomaton, TreeState};
 
+struct SharedFold<'a> {
+    fold: &'a Fold,
+    sort: SortId,
+    /// The tables that have it, each with the argument.
+    users: Vec<(&'a Table, usize)>,
+}
+
 impl<Label: Clone + Eq + Hash> TreeAutomaton<Label> {
     /// The automaton with the fewest states and classes that gives every term the same label.
     pub fn minimise(&self, budget: &mut Budget) -> Result<TreeAutomaton<Label>, Undecided> {
@@ -16,8 +23,7 @@ impl<Label: Clone + Eq + Hash> TreeAutomaton<Label> {
         let mut blocks = number(self.sorts.iter().zip(&self.labels));
         loop {
             let mut refined = blocks.clone();
-            for (sort, users) in shared.values() {
-                let fold = &users[0].0.folds[users[0].1];
+            for SharedFold { fold, sort, users } in &shared {
                 let mut classes = vec![0; fold.members.len()];
                 for &(table, argument) in users {
                     budget.spend(table.targets.len() as u64 / 4 + 1)?;
@@ -36,22 +42,17 @@ impl<Label: Clone + Eq + Hash> TreeAutomaton<Label> {
         }
     }
 
-    /// The folds with several classes, each with its sort and the arguments that share it.
-    fn folds_that_split(
-        &self,
-    ) -> IndexMap<*const Fold, (SortId, Vec<(&Table, usize)>), FxBuildHasher> {
-        let mut folds: IndexMap<_, (SortId, Vec<_>), _> = IndexMap::default();
+    /// The folds that have several classes.
+    fn folds_that_split(&self) -> Vec<SharedFold<'_>> {
+        let mut folds: IndexMap<*const Fold, SharedFold, FxBuildHasher> = IndexMap::default();
         for (symbol, table) in self.tables() {
             let arguments = table.folds.iter().zip(&self.alphabet[symbol].arguments).enumerate();
             for (argument, (fold, &sort)) in arguments.filter(|(_, (it, _))| it.members.len() > 1) {
-                folds
-                    .entry(Arc::as_ptr(fold))
-                    .or_insert((sort, Vec::new()))
-                    .1
-                    .push((table, argument));
+                let unused = SharedFold { fold, sort, users: Vec::new() };
+                folds.entry(Arc::as_ptr(fold)).or_insert(unused).users.push((table, argument));
             }
         }
-        folds
+        folds.into_values().collect()
     }
 
     fn quotient(

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rewright_burs::{ASSUMED_DYNAMIC_COST, Nodes, Selector, StateNode, has_dynamic_costs};
 use rewright_db::ast::{ExprId, ItemKind};
 use rewright_db::{Db, File, FilePosition, FileRange, Meaning, TextSize, is_sound, source};
+use rewright_syntax::clipped;
 use rewright_terms::matching::match_syntactic;
 use rewright_terms::{Substitution, Term, VarId, Variable};
 
@@ -168,12 +169,7 @@ fn summary(machine: Described, selected: &Result<Selection, Unselected>) -> Stri
         None => steps.collect(),
     };
     let text = format!("cost {}: {}", selection.cost(), parts.join("; "));
-    clipped(text.trim_end_matches([':', ' ']), MAX_TITLE_CHARS)
-}
-
-fn clipped(text: &str, chars: usize) -> String {
-    let end = text.char_indices().nth(chars);
-    end.map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+    clipped(text.trim_end_matches([':', ' ']), MAX_TITLE_CHARS).into_owned()
 }
 
 pub(crate) fn lenses(db: &dyn Db, file: File) -> Vec<Lens> {
@@ -207,7 +203,7 @@ fn cover(machine: Described, selection: &Selection) -> View {
         lines
             .iter()
             .take(MAX_LISTED_LINES)
-            .map(|line| clipped(line, MAX_LINE_CHARS))
+            .map(|line| clipped(line, MAX_LINE_CHARS).into_owned())
             .chain(more)
             .collect::<Vec<_>>()
             .join("\n")
