@@ -64,7 +64,12 @@ impl Value<'_> {
             return GAP.clone();
         }
         *room = room.saturating_sub(1);
-        let args = (0..).zip(self.heap.args(node)).map(|(index, arg)| {
+        // One gap stands for all the later arguments of an associative operator.
+        let operator = self.code.operator(self.heap.symbol(node));
+        let is_flat = operator.is_some_and(|it| it.operator.axioms.assoc);
+        let on_the_way = kept.and_then(<[u32]>::first).map_or(0, |&index| index as usize);
+        let shown = if is_flat { on_the_way.max(*room) + 2 } else { usize::MAX };
+        let args = (0..).zip(self.heap.args(node).take(shown)).map(|(index, arg)| {
             let below = kept.and_then(<[u32]>::split_first).filter(|step| *step.0 == index);
             deep(|| self.excerpt(arg, room, below.map(|step| step.1)))
         });

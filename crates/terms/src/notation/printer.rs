@@ -69,6 +69,8 @@ pub fn write_term<'a, V: TermView<'a>>(
         match task {
             Task::Node(node, context) => {
                 let shape = view.shape(node, &mut writer.args);
+                // Each argument takes a byte, so the text is cut before it comes to these.
+                writer.args.truncate(room.saturating_add(3));
                 // The tasks for a deep term can take more memory than the term does.
                 writer.tasks.try_reserve(3 * writer.args.len() + 4)?;
                 if !writer.node(node, shape, context, room) {
