@@ -6,6 +6,7 @@
 
 mod alphabet;
 mod build;
+mod exactness;
 mod languages;
 mod minimise;
 mod nodes;

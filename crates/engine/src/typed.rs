@@ -1,7 +1,6 @@
 //! Typed variables and contexts, after chapter 7 of Pelegrí-Llopart, *Rewrite Systems, Pattern
 //! Matching, and Code Generation*.
 
-mod exactness;
 mod feasible;
 mod membership;
 mod places;

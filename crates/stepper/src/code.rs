@@ -15,7 +15,7 @@ use rewright_terms::{
 
 pub(crate) use self::equation::{Check, Equation};
 pub(crate) use self::template::{Instruction, Register, Templates};
-use crate::features::{Rigid, has_languages_with_axioms, needs_search};
+use crate::features::{Rigid, needs_search};
 use crate::heap::Symbol;
 
 pub(crate) struct Code {
@@ -81,19 +81,15 @@ impl Code {
                 _ => {}
             }
         }
-        // An automaton knows of no axiom.
-        let languages =
-            if has_languages_with_axioms(&program) { 0 } else { program.languages.len() };
-        let memberships = vec![OnceCell::new(); languages];
+        let memberships = vec![OnceCell::new(); program.languages.len()];
         Code { program, order, resumes, operators, literals_are_in_patterns, memberships }
     }
 
     /// The automaton that decides a language, if there is one, and the sort that it reads.
     pub fn membership(&self, id: LanguageId) -> Option<(&Membership, SortId)> {
         let (place, _, language) = self.program.languages.get_full(&id)?;
-        let build =
-            || Membership::of(&self.program, &[id], &mut Budget::new(MEMBERSHIP_STEPS)).ok();
-        Some((self.memberships.get(place)?.get_or_init(build).as_ref()?, language.sort))
+        let build = || Membership::exact(&self.program, id, &mut Budget::new(MEMBERSHIP_STEPS));
+        Some((self.memberships[place].get_or_init(build).as_ref()?, language.sort))
     }
 
     pub fn symbol(&self, head: &Head) -> Symbol {

@@ -144,12 +144,6 @@ fn collapsing(program: &Program, sort: SortId) -> impl Iterator<Item = OpId> {
         .filter(|&op| !program.equations_of(op).is_empty())
 }
 
-pub(crate) fn has_languages_with_axioms(program: &Program) -> bool {
-    let productions = program.languages.values().flat_map(|it| &it.productions);
-    let mut symbols = productions.flat_map(|it| it.pattern.subterms()).filter_map(Term::op);
-    symbols.any(|op| program.signature.get_op(op).is_some_and(|it| !it.axioms.is_free()))
-}
-
 fn has_context(rule: &Rule) -> bool {
     rule.terms().flat_map(Term::subterms).any(|term| matches!(term.head(), Head::Context(_)))
 }

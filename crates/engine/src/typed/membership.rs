@@ -9,7 +9,6 @@ use rewright_terms::{Budget, Head, LanguageId, OpId, SortId, Undecided};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::exactness::is_exact;
 use crate::axioms::Rope;
 use crate::heap::FIXED_WORDS;
 use crate::value::{Symbol, Value};
@@ -37,15 +36,12 @@ impl Machine {
         if covered.contains(&language) || uncovered.contains(&language) {
             return covered.contains(&language);
         }
-        let build = |languages: &[LanguageId]| {
-            let automaton = Membership::of(&self.program, languages, &mut Budget::new(BUILD_STEPS));
-            automaton.ok().filter(|automaton| automaton.states().len() < u16::MAX.into())
-        };
-        let all = [covered, &[language][..]].concat();
-        let alone = build(&[language]).filter(|alone| is_exact(&self.program, language, alone));
-        let Some(automaton) =
-            alone.and_then(|alone| if all.len() == 1 { Some(alone) } else { build(&all) })
-        else {
+        let (all, budget) = ([covered, &[language][..]].concat(), || Budget::new(BUILD_STEPS));
+        let mut automaton = Membership::exact(&self.program, language, &mut budget());
+        if automaton.is_some() && all.len() > 1 {
+            automaton = Membership::of(&self.program, &all, &mut budget()).ok();
+        }
+        let Some(automaton) = automaton.filter(|it| it.states().len() < u16::MAX.into()) else {
             uncovered.push(language);
             return false;
         };

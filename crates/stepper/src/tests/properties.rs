@@ -197,8 +197,18 @@ fn strategies_give_the_reference_results_in_order() {
 #[test]
 fn typed_variables_match_the_members_that_the_reference_finds() {
     for_seeds(60, |rng| {
-        const PRODUCTIONS: [&str; 8] =
-            ["a", "b", "s(L)", "s(s(L))", "s(T)", "p(L,L)", "p(T,L)", "p(a,s(L))"];
+        const PRODUCTIONS: [&str; 10] = [
+            "a",
+            "b",
+            "s(L)",
+            "s(s(L))",
+            "s(T)",
+            "p(L,L)",
+            "p(T,L)",
+            "p(a,s(L))",
+            "u(L,L)",
+            "u(a,T)",
+        ];
         let productions: Vec<&str> =
             PRODUCTIONS.into_iter().filter(|_| rng.bool()).chain(["c"]).collect();
         let spec = Spec::default().closed("T", "a b c s(T) p(T,T) u(T,T)").ac("u");

@@ -1,16 +1,26 @@
 //! Whether the automaton of a language, which knows of no axiom, is right on canonical terms.
 
-use rewright_automata::tree::{Membership, TreeState};
 use rewright_terms::matching::Theory;
-use rewright_terms::{LanguageId, OpId, Production, Program};
+use rewright_terms::{Budget, LanguageId, OpId, Production, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Membership, TreeState};
 
 /// Associativity is checked on all triples of states.
 const MAX_STATES: usize = 128;
 
+impl Membership {
+    /// The automaton of one language, if it decides membership modulo the axioms too.
+    pub fn exact(program: &Program, language: LanguageId, budget: &mut Budget) -> Option<Self> {
+        Membership::of(program, &[language], budget)
+            .ok()
+            .filter(|it| is_exact(program, language, it))
+    }
+}
+
 /// It is right if it respects the axioms of each operator that the grammar mentions. An identity
 /// need not be respected where no production can collapse through it.
-pub(super) fn is_exact(program: &Program, language: LanguageId, automaton: &Membership) -> bool {
+fn is_exact(program: &Program, language: LanguageId, automaton: &Membership) -> bool {
     mentioned_operators(program, language).into_iter().all(|(op, collapses)| {
         let operator = program.signature.op(op);
         let Some(symbol) = automaton.alphabet().operator(op) else { return false };
