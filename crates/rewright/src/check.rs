@@ -8,9 +8,10 @@ use std::thread;
 
 use rewright_ide::db::{closure, is_config};
 use rewright_ide::{Database, Diagnostic, File, Level, apply_edits, check, errors, safe_edits};
+use rewright_syntax::counted;
 
 use crate::files::{DialectOption, Files};
-use crate::outcome::{Failure, Outcome, Status, counted, note};
+use crate::outcome::{Failure, Outcome, Status, note};
 use crate::progress::with_progress;
 use crate::report::{self, Human};
 

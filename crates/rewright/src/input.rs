@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use rewright_ide::{Diagnostic, File, errors};
-use rewright_syntax::Problem;
+use rewright_syntax::{Problem, counted};
 
 use crate::files::{DialectOption, Files};
-use crate::outcome::{Failure, Status, counted};
+use crate::outcome::{Failure, Status};
 use crate::report::Human;
 
 #[derive(clap::Args)]

@@ -3,8 +3,6 @@
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
-pub use rewright_syntax::counted;
-
 use crate::report::plain;
 
 pub type Outcome = Result<Status, Failure>;

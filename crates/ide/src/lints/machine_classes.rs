@@ -2,6 +2,7 @@
 
 use rewright_burs::{Drift, Endless, Growth, HOLE, NoTables, Shown};
 use rewright_db::{Db, File, Level};
+use rewright_syntax::counted;
 use rewright_terms::{Term, Variable, Verdict};
 
 use super::UNDECIDED;
@@ -141,13 +142,8 @@ fn not_burs(machine: Described, endless: &Endless) -> Diagnostic {
         "this machine is not BURS: one node takes more steps for each repetition of `{context}`"
     );
     let rounds = endless.rounds.iter().zip(1..).map(|((before, after), rounds)| {
-        let steps = rounds * endless.rules.len();
-        let plural = if steps == 1 { "" } else { "s" };
-        format!(
-            "`{}` becomes `{}` in {steps} step{plural}",
-            machine.pattern(before),
-            machine.pattern(after)
-        )
+        let steps = counted(rounds * endless.rules.len(), "step");
+        format!("`{}` becomes `{}` in {steps}", machine.pattern(before), machine.pattern(after))
     });
     let note = rounds
         .chain(["and so on, and none of these steps can be done lower in the tree".to_owned()]);

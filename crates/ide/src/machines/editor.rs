@@ -5,7 +5,7 @@ use std::ops::Range;
 use rewright_burs::{ASSUMED_DYNAMIC_COST, Nodes, Selector, StateNode, has_dynamic_costs};
 use rewright_db::ast::{ExprId, ItemKind};
 use rewright_db::{Db, File, FilePosition, FileRange, Meaning, TextSize, is_sound, source};
-use rewright_syntax::clipped;
+use rewright_syntax::{clipped, counted};
 use rewright_terms::matching::match_syntactic;
 use rewright_terms::{Substitution, Term, VarId, Variable};
 
@@ -125,7 +125,7 @@ fn state(machine: Described, graph: &[StateNode]) -> Doc {
 fn headline(machine: Described) -> String {
     let findings = machine.findings();
     let tables = match &findings.tables {
-        Ok(sizes) => format!("{} state{}", sizes.states, if sizes.states == 1 { "" } else { "s" }),
+        Ok(sizes) => counted(sizes.states, "state"),
         Err(reason) => format!("no tables: {}", no_tables_reason(reason)),
     };
     format!("{} · {tables}", class_name(&findings.class))

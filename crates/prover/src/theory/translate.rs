@@ -25,7 +25,7 @@ pub(crate) fn translate(
     let signature = &program.signature;
     budget.spend(signature.operators().len() as u64)?;
     // A variable under a defined operator with axioms may match a part that is not yet normal.
-    let by_value = relation == Relation::Evaluation
+    let by_value = relation.passes_values(program)
         && program.definitions.keys().all(|&op| signature.op(op).axioms.is_free());
     let mut translator = Translator {
         program,

@@ -100,3 +100,11 @@ fn a_refusal_is_located_and_prints_no_program() {
     let stderr = "error: a.rw:10:1: ARI cannot express the built-in sort `Int`\n".to_owned();
     assert_eq!(run, Run { status: 1, stdout: String::new(), stderr });
 }
+
+#[test]
+fn associativity_alone_does_not_make_a_problem_one_of_innermost_termination() {
+    let text = "(format ETRS) (fun + 2 :theory A) (fun a 0) (fun b 0) (fun pick 2) (fun f 3)
+        (rule (f a b x) (+ a (f x x x))) (rule (pick x y) x) (rule (pick x y) y)";
+    let run = Sandbox::with(&[("a.ari", text)]).run(&["prove", "termination", "a.ari"]);
+    assert!(run.stdout.starts_with("MAYBE") || run.stdout.starts_with("NO"), "{run:?}");
+}
