@@ -78,7 +78,7 @@ impl Machine {
         let literals = args.iter().map(|&arg| self.heap.as_literal(arg));
         let literals: Option<SmallVec<[Head; 2]>> = literals.collect();
         let size = |arg: Option<&Value>| arg.map_or(0, |&arg| self.heap.literal_words(arg));
-        self.meter.burn_work(builtin.work(size(args.first()), size(args.get(1))));
+        self.meter.burn_arithmetic(builtin.work(size(args.first()), size(args.get(1))));
         match literals.map_or(Applied::Stuck, |it| builtin.apply_to_atoms(&it[0], it.get(1))) {
             Applied::Value(result) => match result.as_bool() {
                 Some(value) => Ok(Value::bool(value)),

@@ -133,8 +133,12 @@ fn work_on_long_literals_is_counted() {
     let term = Term::app(spec.op("same"), [0, 1].map(|_| Term::string("a".repeat(1 << 16))));
     for order in [Order::Innermost, Order::Adaptive] {
         let query = Query { term: term.clone(), strategy: None, order: Some(order) };
-        let (results, outcome) = collect(&mut evaluator, &query, 9);
-        assert_eq!(results, [Term::bool(true)]);
+        let limits = Limits { counts_arithmetic: true, ..steps(9) };
+        let outcome = evaluator.run(&query, &limits, None, &mut |answer| {
+            assert_eq!(answer.to_term(1), Some(Term::bool(true)));
+            ControlFlow::Continue(())
+        });
+        assert_eq!(outcome.stop, None);
         assert!(outcome.stats.ticks > 1 << 11, "{order:?}: {outcome:?}");
     }
 }

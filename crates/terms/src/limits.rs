@@ -19,6 +19,8 @@ pub struct Limits {
     pub max_steps: Option<u64>,
     /// A run can search or compute for long without a step, so a limit on steps bounds ticks too.
     pub ticks_per_step: u64,
+    /// Whether those ticks include the work of built-ins on long literals.
+    pub counts_arithmetic: bool,
     pub deadline: Option<Instant>,
     /// It puts the deadline off.
     pub idle: IdleTime,
@@ -52,6 +54,7 @@ impl Default for Limits {
         Limits {
             max_steps: None,
             ticks_per_step: 256,
+            counts_arithmetic: false,
             deadline: None,
             idle: IdleTime::default(),
             max_memory: Limits::DEFAULT_MEMORY,

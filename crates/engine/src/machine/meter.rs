@@ -21,8 +21,8 @@ pub(crate) struct Meter {
     pub limits: Limits,
     pub ticks: u64,
     stats: Stats,
-    /// The rewrites and ticks from before the current limits.
-    before_limits: (u64, u64),
+    /// The rewrites and ticks that the current limits do not count.
+    uncounted: (u64, u64),
     pub recent: Recent,
     sites: Vec<Site>,
     pub has_run_native: bool,
@@ -64,7 +64,7 @@ impl Meter {
             limits,
             ticks: 0,
             stats: Stats::default(),
-            before_limits: (0, 0),
+            uncounted: (0, 0),
             recent: Recent::EMPTY,
             sites: Vec::new(),
             has_run_native: false,
@@ -76,7 +76,7 @@ impl Meter {
 
     pub fn set_limits(&mut self, limits: Limits) {
         self.grant(0);
-        self.before_limits = (self.stats.rewrites, self.ticks);
+        self.uncounted = (self.stats.rewrites, self.ticks);
         self.limits = limits;
         self.headroom = Headroom::default();
         self.recent = Recent::EMPTY;
@@ -91,6 +91,14 @@ impl Meter {
     #[inline]
     pub fn burn_work(&mut self, words: usize) {
         self.fuel -= (words.div_ceil(Limits::WORDS_PER_TICK)) as i64 * TICK;
+    }
+
+    /// Where arithmetic does not count towards the limit on steps, it still brings the next poll nearer.
+    pub fn burn_arithmetic(&mut self, words: usize) {
+        self.burn_work(words);
+        if !self.limits.counts_arithmetic {
+            self.uncounted.1 += words.div_ceil(Limits::WORDS_PER_TICK) as u64;
+        }
     }
 
     /// Brings the totals up to date, and lets this many ticks pass until the next poll.
@@ -109,7 +117,7 @@ impl Meter {
     }
 
     fn steps(&self) -> u64 {
-        self.stats.rewrites - self.before_limits.0
+        self.stats.rewrites - self.uncounted.0
     }
 
     /// Why the run must stop now, apart from its memory.
@@ -119,7 +127,7 @@ impl Meter {
 
     fn is_past_step_limit(&self) -> bool {
         self.limits.max_steps.is_some_and(|max| self.steps() > max)
-            || self.max_ticks().is_some_and(|max| self.ticks - self.before_limits.1 > max)
+            || self.max_ticks().is_some_and(|max| self.ticks.saturating_sub(self.uncounted.1) > max)
     }
 
     pub fn max_ticks(&self) -> Option<u64> {

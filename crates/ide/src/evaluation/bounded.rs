@@ -36,8 +36,12 @@ pub(crate) fn bounded<T: Send>(
             self.0.cancel();
         }
     }
-    let limits =
-        Limits { max_memory: MAX_MEMORY, ticks_per_step: TICKS_PER_STEP, ..Limits::default() };
+    let limits = Limits {
+        max_memory: MAX_MEMORY,
+        ticks_per_step: TICKS_PER_STEP,
+        counts_arithmetic: true,
+        ..Limits::default()
+    };
     let (running, ended) = mpsc::channel::<()>();
     thread::scope(|scope| {
         let _guard = CancelOnDrop(limits.cancel.clone());

@@ -87,3 +87,17 @@ fn short_address_space_stops_only_a_run_that_needs_more() {
     check_stop(&format!("{eval} 'has_odd(tree(60))'"), "system grants");
     check_stop(&format!("{eval} 'dive(0)' --engine table"), "system grants");
 }
+
+#[test]
+fn max_steps_does_not_count_built_ins() {
+    let program = format!(
+        "{PROGRAM}op grow(String, Int): Bool
+        eq grow(s, i) = if i == 0 then s > \"\" else grow(s + \"a\", i - 1)"
+    );
+    let sandbox = Sandbox::with(&[("a.rw", &program)]);
+    for order in ["innermost", "adaptive"] {
+        let term = "grow(text(18), 200)";
+        let run = sandbox.run(&["eval", "a.rw", term, "--max-steps", "300", "--order", order]);
+        assert_eq!((run.status, &*run.stdout), (0, "true\n"), "{order}");
+    }
+}

@@ -49,7 +49,7 @@ impl Machine<'_, '_> {
             Applied::Stuck => self.settle(node),
             Applied::TooLarge => return Err(StopReason::LiteralSize),
         }
-        self.meter.spend(work)
+        self.meter.spend_on_arithmetic(work)
     }
 
     fn reduce_lazy(&mut self, node: Node, builtin: Builtin) {

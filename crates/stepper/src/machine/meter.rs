@@ -36,6 +36,15 @@ impl<'c> Meter<'c> {
         if self.work < self.next_poll { Ok(()) } else { self.poll() }
     }
 
+    /// Where arithmetic does not count, it still brings the next poll nearer.
+    pub fn spend_on_arithmetic(&mut self, words: usize) -> Halting {
+        if self.limits.counts_arithmetic {
+            return self.spend(words);
+        }
+        self.next_poll = self.next_poll.saturating_sub(words as u64);
+        self.spend(0)
+    }
+
     #[cold]
     fn poll(&mut self) -> Halting {
         self.next_poll = self.work + POLL_INTERVAL;
