@@ -86,7 +86,7 @@ impl Suite {
 
 /// A short run is repeated until the runs have taken this long together, or are this many.
 const ENOUGH_SECONDS: f64 = 2.5;
-const ENOUGH_RUNS: usize = 15;
+const ENOUGH_RUNS: usize = 201;
 
 impl Bench {
     pub fn run(self) -> Result<()> {
