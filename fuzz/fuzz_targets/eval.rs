@@ -4,7 +4,8 @@
 
 use std::ops::ControlFlow;
 
-use rewright_db::{Meaning, program, source};
+use libfuzzer_sys::Corpus;
+use rewright_db::{Meaning, faults, program, source};
 use rewright_run::{Engine, Evaluator, Settings, obstacles};
 use rewright_terms::{Budget, Limits, Order, Query, Term, reference};
 
@@ -14,8 +15,12 @@ libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, see
     rewright_fuzz::mutate(data, size, max_size, seed)
 });
 
-libfuzzer_sys::fuzz_target!(|text: &str| {
+libfuzzer_sys::fuzz_target!(|text: &str| -> Corpus {
     let (db, file) = rewright_fuzz::open(text);
+    // Otherwise broken programs, which have little to run, crowd out the others.
+    if !faults(&db, file, file).is_empty() {
+        return Corpus::Reject;
+    }
     let program = program(&db, file);
     let mut evaluators = [Engine::Table, Engine::Native]
         .map(|engine| Evaluator::new(program.clone(), Settings { engine, ..Settings::default() }));
@@ -44,6 +49,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
             }
         }
     }
+    Corpus::Keep
 });
 
 /// `None` if a limit stopped the run.
