@@ -1,5 +1,6 @@
 //! The binary, driven as a user drives it.
 
+mod architecture;
 mod automaton;
 mod check;
 mod docs;
