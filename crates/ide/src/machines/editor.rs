@@ -1,20 +1,20 @@
 //! Hovers, lenses and the panel, for machines and `select` items.
 
-use std::ops::Range;
+mod cover;
+mod graph;
 
-use rewright_burs::{ASSUMED_DYNAMIC_COST, Nodes, Selector, StateNode, has_dynamic_costs};
+use rewright_burs::{ASSUMED_DYNAMIC_COST, Nodes, Selector, has_dynamic_costs};
 use rewright_db::ast::{ExprId, ItemKind};
 use rewright_db::{Db, File, FilePosition, FileRange, Meaning, TextSize, is_sound, source};
 use rewright_syntax::{clipped, counted};
-use rewright_terms::matching::match_syntactic;
-use rewright_terms::{Substitution, Term, VarId, Variable};
+use rewright_terms::Term;
 
-use super::{
-    Described, Selection, Unselected, class_name, declared_in, drawing, no_tables_reason, selects,
-};
+use self::cover::cover;
+use self::graph::state;
+use super::{Described, Selection, Unselected, class_name, declared_in, no_tables_reason, selects};
 use crate::budget::with_budget;
 use crate::providers::Command;
-use crate::{Doc, Lens, Report, Step, Task, Text, View};
+use crate::{Doc, Lens, Report, Task, Text, View};
 
 pub(crate) const SHOW_COVER: Command =
     Command { id: "rewright.showCover", activity: "Selecting", prepare: show_cover };
@@ -24,9 +24,6 @@ pub(crate) const SHOW_MACHINE: Command =
 const SEARCH_STEPS: u64 = 200_000;
 const MAX_TITLE_CHARS: usize = 100;
 const MAX_LINE_CHARS: usize = 2000;
-const MAX_LISTED_LINES: usize = 500;
-/// The steps of a larger tree are listed, but not shown one by one.
-const MAX_STEPPED_NODES: usize = 300;
 
 /// A `select` item.
 struct Item<'db> {
@@ -84,42 +81,6 @@ pub(crate) fn hover(db: &dyn Db, position: FilePosition) -> Option<Doc> {
         return None;
     }
     Some(state(machine, &machine.selector().state(&nodes, node)))
-}
-
-fn state(machine: Described, graph: &[StateNode]) -> Doc {
-    let doc = Doc::default().heading("δ-LR graph");
-    if graph.is_empty() {
-        return doc.paragraph("Empty: no rule can use this subtree.");
-    }
-    // Each pattern comes after the one that it is made from.
-    let depth =
-        |node: &StateNode| std::iter::successors(node.from, |&(from, _)| graph[from].from).count();
-    let mut sorted: Vec<&StateNode> = graph.iter().collect();
-    sorted.sort_by_cached_key(|node| (node.cost, depth(node)));
-    let code = |node: &StateNode| Text::default().code(machine.pattern(&node.pattern));
-    let rows = sorted.iter().map(|node| {
-        vec![
-            Text::from(if node.is_chosen { "✓" } else { "" }),
-            code(node),
-            machine.cost(node.delta).into(),
-            machine.cost(node.cost).into(),
-            node.from.map_or("the node itself".into(), |(from, _)| code(&graph[from])),
-            node.from
-                .and_then(|(_, rule)| rule)
-                .map(|rule| machine.rule_link(rule))
-                .unwrap_or_default(),
-        ]
-    });
-    let doc = doc.table(&["", "pattern", "δ", "cost", "from", "by"], rows);
-    let chosen = sorted.iter().filter(|node| node.is_chosen).filter_map(|node| node.from?.1);
-    let rules: Vec<Text> = chosen.map(|rule| machine.rule_link(rule)).collect();
-    match sorted.iter().any(|node| node.is_chosen) {
-        false => doc.paragraph("The cheapest cover of the whole tree uses none of these."),
-        true if rules.is_empty() => {
-            doc.paragraph("Chosen: no rule here. One further up uses the node as it is.")
-        }
-        true => doc.paragraph("Chosen here:").list(rules),
-    }
 }
 
 fn headline(machine: Described) -> String {
@@ -195,70 +156,6 @@ pub(crate) fn views(db: &dyn Db, position: FilePosition) -> Vec<View> {
     item.and_then(|it| Some(cover(it.machine, &it.machine.select_briefly(it.tree).ok()?)))
         .into_iter()
         .collect()
-}
-
-fn cover(machine: Described, selection: &Selection) -> View {
-    let block = |lines: &[String]| {
-        let more = lines.len().checked_sub(MAX_LISTED_LINES + 1).map(|_| "…".to_owned());
-        lines
-            .iter()
-            .take(MAX_LISTED_LINES)
-            .map(|line| clipped(line, MAX_LINE_CHARS).into_owned())
-            .chain(more)
-            .collect::<Vec<_>>()
-            .join("\n")
-    };
-    let mut doc = Doc::default().heading(format!("Cost {}", selection.cost()));
-    if let Some(code) = selection.code().filter(|_| machine.has_templates) {
-        doc = doc.verbatim(block(code));
-    }
-    let drawings: Vec<_> = drawing::draw(machine, selection).into_iter().collect();
-    let steps = steps(machine, selection, (!drawings.is_empty()).then_some(0)).unwrap_or_default();
-    if steps.is_empty() {
-        doc = doc.verbatim(block(&selection.derivation()));
-    }
-    View { title: "Cover".to_owned(), doc, drawings, steps }
-}
-
-fn steps(machine: Described, selection: &Selection, drawing: Option<usize>) -> Option<Vec<Step>> {
-    let nodes = &selection.nodes;
-    (nodes.root().max(selection.derivation.steps.len() / 4) < MAX_STEPPED_NODES).then_some(())?;
-    let mut term = nodes.term(nodes.root()).clone();
-    let mut steps = Vec::new();
-    for (node, step) in &selection.derivation.steps {
-        let mut position: Vec<u32> =
-            step.position.iter().rev().copied().chain(nodes.way_up(*node)).collect();
-        position.reverse();
-        let (rule, mut bindings) =
-            (&machine.machine.rules[step.rule as usize].rule, Substitution::default());
-        match_syntactic(&rule.left, term.at(&position)?, &mut bindings).then_some(())?;
-        let (text, redex) = marked(machine, &term, &position);
-        let caption =
-            machine.rule_link(step.rule).plain(format!(", cost {}", selection.step_cost(step)));
-        steps.push(Step { term: text, redex, caption, drawing, marks: vec![drawing::key(*node)] });
-        term = term.replace_at(&position, bindings.apply(&rule.right));
-    }
-    steps.push(Step {
-        term: machine.term(&term),
-        caption: "the goal".into(),
-        drawing,
-        ..Step::default()
-    });
-    Some(steps)
-}
-
-/// The text of a term, and the bytes of one subterm in it.
-fn marked(machine: Described, term: &Term, position: &[u32]) -> (String, Option<Range<usize>>) {
-    let marker = [Variable::new("\0", machine.machine.sort)];
-    let around = machine
-        .printer()
-        .with_variables(&marker)
-        .print(&term.replace_at(position, Term::var(VarId(0))));
-    let text = machine.printer().print(term);
-    let marker = machine.dialect.notation().quote("\0");
-    let range =
-        around.split_once(&*marker).map(|(before, after)| before.len()..text.len() - after.len());
-    (text, range)
 }
 
 fn finished(report: Report) -> Task {
