@@ -36,6 +36,7 @@ pub fn diagnostics(db: &dyn Db, file: File, stage: Stage) -> Vec<Diagnostic> {
         }
         for diagnostic in &mut found {
             diagnostic.level = diagnostic.lint.level_in(db, file);
+            diagnostic.shorten();
         }
         found.retain(|diagnostic| diagnostic.level != Level::Allow);
         if !found.is_empty() {

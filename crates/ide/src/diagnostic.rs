@@ -1,7 +1,7 @@
 //! A finding, with its evidence and its fixes.
 
 use rewright_db::{File, FileRange, Level, TextRange};
-use rewright_syntax::{Problem, quoted};
+use rewright_syntax::{Problem, clipped, quoted};
 
 use crate::{Lint, TextEdit};
 
@@ -82,6 +82,18 @@ impl Diagnostic {
     pub fn with_fix(mut self, fix: Fix) -> Diagnostic {
         self.fixes.push(fix);
         self
+    }
+
+    /// Cuts short what quotes a huge name or term. Only the witness is of no use in part.
+    pub(crate) fn shorten(&mut self) {
+        const MAX_CHARS: usize = 2000;
+        let labels = self.related.iter_mut().map(|(_, label)| label);
+        for text in labels.chain(&mut self.notes).chain([&mut self.message]) {
+            if text.len() > MAX_CHARS {
+                let lines: Vec<_> = text.lines().map(|line| clipped(line, MAX_CHARS)).collect();
+                *text = lines.join("\n");
+            }
+        }
     }
 
     pub fn location(&self) -> FileRange {

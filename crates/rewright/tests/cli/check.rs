@@ -152,3 +152,16 @@ fn a_closed_pipe_ends_the_run_quietly() {
         assert!(run.status == status && !run.stderr.contains("pipe"), "{run:?}");
     }
 }
+
+#[test]
+fn a_huge_name_leaves_every_format_short_but_for_the_witness() {
+    let name = "f".repeat(100_000);
+    let sandbox = Sandbox::with(&[("a.rw", &format!("op {name}(Int): Int eq {name}(0) = 0"))]);
+    for format in ["human", "github", "sarif"] {
+        let report = sandbox.run(&["check", "--format", format]).stdout;
+        assert!(report.contains("ffff…") && report.len() < 60_000, "{format}");
+    }
+    let found = &sandbox.run(&["check", "--format", "json"]).json_lines()[0];
+    assert!(found["message"].as_str().unwrap().len() < 3000);
+    assert_eq!(found["witness"], format!("{name}(1)"));
+}
