@@ -19,8 +19,17 @@ pub struct Dist {
     no_vsix: bool,
 }
 
-/// What the archive holds besides the binary and the completions.
-const INCLUDED: [&str; 5] = ["README.md", "LICENSE", "docs", "fixtures", "editors/neovim"];
+/// What the archive holds besides the binary and the completions. Neovim's plugin finds the
+/// tree-sitter grammar by the same path as in a checkout.
+const INCLUDED: [&str; 7] = [
+    "README.md",
+    "LICENSE",
+    "docs",
+    "fixtures",
+    "editors/neovim",
+    "syntax/tree-sitter/src",
+    "syntax/tree-sitter/queries",
+];
 
 const COMPLETIONS: [(&str, &str); 4] = [
     ("bash", "rewright.bash"),
@@ -51,9 +60,7 @@ fn archive(product: &Product, out: &Path) -> Result<PathBuf> {
     let folder = scratch.path().join(&name);
     fs::create_dir_all(folder.join("completions"))?;
     fs::copy(&product.path, folder.join(format!("rewright{}", env::consts::EXE_SUFFIX)))?;
-    for part in INCLUDED {
-        copy(&project_root().join(part), &folder.join(part))?;
-    }
+    copy_included(&folder)?;
     for (shell, file) in COMPLETIONS {
         let script = Command::new(&product.path).args(["completions", shell]).output()?;
         ensure!(script.status.success(), "`rewright completions {shell}` failed");
@@ -64,6 +71,11 @@ fn archive(product: &Product, out: &Path) -> Result<PathBuf> {
     tar.arg("-czf").arg(&archive).arg("-C").arg(scratch.path()).arg(&name);
     ensure!(tar.status().context("cannot run tar")?.success(), "tar failed");
     Ok(archive)
+}
+
+pub fn copy_included(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder)?;
+    INCLUDED.iter().try_for_each(|part| copy(&project_root().join(part), &folder.join(part)))
 }
 
 /// Copies a file, or a folder with all that it holds.

@@ -10,7 +10,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 
-use crate::dist::copy;
+use crate::dist::{copy, copy_included};
 use crate::product::{Product, project_root};
 use tools::Tools;
 
@@ -46,10 +46,13 @@ impl EndToEnd {
     }
 }
 
+/// Drives the plugin as the archive has it.
 fn neovim(tools: &Tools, product: &Product, scratch: &Path) -> Result<Command> {
+    let archive = scratch.join("archive");
+    copy_included(&archive)?;
     let mut command = Command::new(tools.neovim()?);
     command.args(["--clean", "-n", "--headless", "-l"]);
-    command.arg(project_root().join("editors/neovim/tests/run.lua")).arg(&product.path);
+    command.arg(archive.join("editors/neovim/tests/run.lua")).arg(&product.path);
     for folder in ["XDG_DATA_HOME", "XDG_STATE_HOME", "XDG_CACHE_HOME"] {
         command.env(folder, scratch);
     }
